@@ -18,7 +18,10 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['{apps,libs,migrations,examples,bench,tools,test}/**/*.test.ts'],
+    include: ['{apps,libs,migrations,examples,bench,tools,test}/**/*.test.{ts,tsx}'],
+    globalSetup: ['test/support/run-setup.ts'],
+    setupFiles: ['test/support/file-setup.ts'],
+    reporters: ['default', './test/support/skip-reporter.ts'],
     // These only end a test that hangs. No test asserts on speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,
