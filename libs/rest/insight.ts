@@ -280,9 +280,7 @@ export const overviewSchema = z.object({
         endedAt: time.nullable(),
         rates,
         ...progress,
-        recentRates: z
-          .array(count)
-          .describe('Records read a second, in steps of 4 s over the last 2 minutes.'),
+        recentRates: z.array(count).describe('Records read a second, in steps of 2 s over the last minute.'),
         findings: z.array(findingSchema),
       }),
     )

@@ -1,0 +1,92 @@
+import type { Disorder } from '#core/runtime/status.js';
+import type { Queryable } from './queryable.js';
+import { NOW_MS, UNFLUSHED } from './queryable.js';
+import type { NodeReport } from './slot-report.js';
+
+/** A slot whose figures stand still says so this often. */
+export const HEARTBEAT_MS = 10_000;
+
+export interface SlotAddress {
+  readonly jobId: string;
+  readonly attempt: number;
+  readonly subtask: number;
+  readonly parallelism: number;
+}
+
+export interface StoredSlot {
+  readonly attempt: number;
+  readonly subtask: number;
+  /** Since it was written. The silences of its partitions include this. */
+  readonly ageMs: number;
+  readonly nodes: readonly NodeReport[];
+}
+
+export type DisorderByNode = { readonly [node: string]: Disorder };
+
+export async function writeReport(
+  db: Queryable,
+  slot: SlotAddress,
+  nodes: readonly NodeReport[],
+  disorder: DisorderByNode,
+): Promise<void> {
+  await db.query(
+    `INSERT INTO slot_reports (job_id, attempt, subtask, parallelism, written_at, nodes, disorder)
+     SELECT $1, $2, $3, $4, ${NOW_MS}, $5, $6 FROM ${UNFLUSHED}
+     ON CONFLICT (job_id, attempt, subtask) DO UPDATE
+     SET written_at = excluded.written_at, nodes = excluded.nodes, disorder = excluded.disorder`,
+    [
+      slot.jobId,
+      slot.attempt,
+      slot.subtask,
+      slot.parallelism,
+      JSON.stringify(nodes),
+      JSON.stringify(disorder),
+    ],
+  );
+}
+
+/** For each job, the latest attempt of which every slot has reported. Part of an attempt would not add up. */
+const LATEST_WHOLE = `
+  SELECT DISTINCT ON (job_id) job_id, attempt FROM slot_reports WHERE job_id = ANY($1)
+  GROUP BY job_id, attempt HAVING count(*) = max(parallelism) ORDER BY job_id, attempt DESC`;
+
+/** Each job's slots in the order of their subtasks. A job that has never run has none. */
+export async function readReports(
+  db: Queryable,
+  jobIds: readonly string[],
+): Promise<Map<string, StoredSlot[]>> {
+  const { rows } = await db.query<StoredSlot & { jobId: string }>(
+    `SELECT job_id AS "jobId", attempt, subtask, greatest(0, ${NOW_MS} - written_at) AS "ageMs", nodes
+     FROM slot_reports JOIN (${LATEST_WHOLE}) latest USING (job_id, attempt) ORDER BY subtask`,
+    [jobIds],
+  );
+  const slots = new Map(jobIds.map((id): [string, StoredSlot[]] => [id, []]));
+  for (const { jobId, ...slot } of rows)
+    slots.get(jobId)?.push({ ...slot, nodes: slot.nodes.map((node) => aged(node, slot.ageMs)) });
+  return slots;
+}
+
+function aged(node: NodeReport, ageMs: number): NodeReport {
+  const partitions = node.partitions?.map((partition) => ({
+    ...partition,
+    silentMs: partition.silentMs + ageMs,
+  }));
+  return { ...node, partitions };
+}
+
+/** Kept apart from the reports, as it can have thousands of entries and is seldom needed. */
+export async function readDisorder(db: Queryable, jobId: string): Promise<DisorderByNode[]> {
+  const { rows } = await db.query<{ disorder: DisorderByNode }>(
+    `SELECT disorder FROM slot_reports JOIN (${LATEST_WHOLE}) latest USING (job_id, attempt)`,
+    [[jobId]],
+  );
+  return rows.map((row) => row.disorder);
+}
+
+export async function pruneReports(db: Queryable, jobId: string): Promise<void> {
+  await db.query(
+    `DELETE FROM slot_reports old USING (${LATEST_WHOLE}) latest
+     WHERE old.job_id = latest.job_id AND old.attempt < latest.attempt`,
+    [[jobId]],
+  );
+}
