@@ -1,0 +1,49 @@
+import type { Json } from '#core/json.js';
+import type { JobPlan } from '#core/graph/plan.js';
+import type { Restore } from '#core/runtime/ports.js';
+import { fromManifest } from '../checkpoints/manifest.js';
+import type { Queryable } from '../queryable.js';
+
+/** What an attempt runs. The plan's parallelism is that of the submission, and the placement overrides it. */
+export interface Deployment {
+  readonly plan: JobPlan;
+  readonly bundle: Json;
+  readonly restore?: Restore;
+}
+
+interface Row {
+  readonly plan: JobPlan;
+  readonly bundle: Json;
+  readonly checkpoint: number | null;
+  readonly snapshots: string;
+  readonly checksum: string;
+  readonly resetWatermarks: boolean;
+  readonly skipCommits: boolean;
+}
+
+/**
+ * Reads an attempt's code and the checkpoint that it starts from, or gives `undefined` if the attempt is over.
+ * Throws a `JobError` for a checkpoint that is damaged or from a newer release.
+ */
+export async function loadDeployment(
+  sql: Queryable,
+  jobId: string,
+  attempt: number,
+): Promise<Deployment | undefined> {
+  const { rows } = await sql.query<Row>(
+    `SELECT v.plan, b.content AS bundle, c.checkpoint::float8, c.snapshots, c.checksum,
+       v.reset_watermarks AND c.version <> v.version AS "resetWatermarks", c.version = 0 AS "skipCommits"
+     FROM jobs j
+     JOIN job_versions v ON v.job_id = j.id AND v.version = j.live_version
+     JOIN bundles b ON b.hash = v.bundle_hash
+     LEFT JOIN checkpoints c ON c.job_id = j.id
+     WHERE j.id = $1 AND j.live_attempt = $2`,
+    [jobId, attempt],
+  );
+  const [row] = rows;
+  if (!row) return undefined;
+  const { plan, bundle, checkpoint, resetWatermarks, skipCommits } = row;
+  if (checkpoint === null) return { plan, bundle };
+  const snapshots = fromManifest(row, `Checkpoint ${checkpoint}`);
+  return { plan, bundle, restore: { snapshots, resetWatermarks, skipCommits } };
+}
