@@ -1,5 +1,5 @@
-import type { Queryable } from './queryable.js';
-import { NOW_MS, UNFLUSHED } from './queryable.js';
+import type { Sql } from '../database/postgres.js';
+import { NOW_MS, UNFLUSHED } from './sql-fragments.js';
 import type { SlotAddress } from './reports.js';
 import { HEARTBEAT_MS } from './reports.js';
 import type { Flow, Progress } from './slot-report.js';
@@ -26,14 +26,14 @@ export function historyStep(rangeMs: number): number {
 
 /** Adds the records that a slot handled in the last `elapsedMs`. */
 export async function addHistory(
-  db: Queryable,
+  sql: Sql,
   slot: SlotAddress,
   added: Flow,
   elapsedMs: number,
   { watermark, idle }: Progress,
 ): Promise<void> {
-  await db.query(
-    `INSERT INTO job_history AS step (job_id, step_ms, at, subtask, elapsed_ms, read, written, late, rejected, lag_ms, idle)
+  await sql.query(
+    `INSERT INTO tidemark.job_history AS step (job_id, step_ms, at, subtask, elapsed_ms, read, written, late, rejected, lag_ms, idle)
      SELECT $1, step_ms, floor(${NOW_MS} / step_ms) * step_ms, $2, least($3::float8, step_ms), $4, $5, $6, $7, ${NOW_MS} - $8, $9
      FROM unnest($10::int[]) step_ms, ${UNFLUSHED}
      ON CONFLICT (job_id, step_ms, at, subtask) DO UPDATE SET
@@ -49,16 +49,16 @@ export async function addHistory(
 
 /** Records a second for each job. The steps that a quiet job skipped between two heartbeats are filled in. */
 export async function readHistory(
-  db: Queryable,
+  sql: Sql,
   jobIds: readonly string[],
   { from, to, stepMs }: { from: number; to: number; stepMs: number },
 ): Promise<Map<string, HistoryPoint[]>> {
   // A job can end within a millisecond of its last report, which would make a rate of millions.
   const rate = (column: string): string => `round(sum(${column} * 100000 / greatest(elapsed_ms, 500))) / 100`;
-  const { rows } = await db.query<HistoryPoint & { jobId: string }>(
+  const rows = await sql.query<HistoryPoint & { jobId: string }>(
     `SELECT job_id AS "jobId", at, ${rate('read')} AS "in", ${rate('written')} AS "out", ${rate('late')} AS late,
        ${rate('rejected')} AS rejected, coalesce(max(lag_ms) FILTER (WHERE NOT idle), min(lag_ms)) AS "lagMs"
-     FROM job_history WHERE job_id = ANY($1) AND step_ms = $2 AND at > $3 AND at <= $4
+     FROM tidemark.job_history WHERE job_id = ANY($1) AND step_ms = $2 AND at > $3 AND at <= $4
      GROUP BY job_id, at ORDER BY at`,
     [jobIds, stepMs, from - stepMs, to],
   );
@@ -79,9 +79,9 @@ function fillQuietSteps(points: HistoryPoint[], until: number, stepMs: number): 
 }
 
 /** Only a running job prunes, so the history of one that has ended stays as it was. */
-export async function pruneHistory(db: Queryable, jobId: string): Promise<void> {
-  await db.query(
-    `DELETE FROM job_history USING unnest($2::int[], $3::float8[]) tier (step, kept)
+export async function pruneHistory(sql: Sql, jobId: string): Promise<void> {
+  await sql.query(
+    `DELETE FROM tidemark.job_history USING unnest($2::int[], $3::float8[]) tier (step, kept)
      WHERE job_id = $1 AND step_ms = tier.step AND at < ${NOW_MS} - tier.kept - tier.step`,
     [jobId, TIERS.map((tier) => tier.stepMs), TIERS.map((tier) => tier.keptMs)],
   );

@@ -3,7 +3,7 @@ import type { SlotStatus } from '#core/runtime/status.js';
 import { pruneHistory } from './history.js';
 import type { LogLine } from './logs.js';
 import { appendLogs, pruneLogs, storableMessage } from './logs.js';
-import type { Queryable } from './queryable.js';
+import type { Sql } from '../database/postgres.js';
 import { pruneReports } from './reports.js';
 import { pruneSamples } from './samples.js';
 import { SlotOutbox } from './slot-outbox.js';
@@ -40,7 +40,7 @@ export class InsightWriter {
   #isClosed = false;
 
   constructor(
-    private readonly db: Queryable,
+    private readonly sql: Sql,
     private readonly options: InsightWriterOptions,
   ) {}
 
@@ -86,7 +86,7 @@ export class InsightWriter {
 
   async #write(): Promise<void> {
     try {
-      for (const slot of this.#slots.values()) await slot.write(this.db);
+      for (const slot of this.#slots.values()) await slot.write(this.sql);
       await this.#writeLines();
       await this.#prune();
       this.#isFailing = false;
@@ -107,7 +107,7 @@ export class InsightWriter {
         level: taken.other > MAX_WAITING_LINES ? 'warn' : 'print',
         message: `… ${leftOut} lines were left out, as they came too fast. Write to a topic to keep them all.`,
       });
-    await appendLogs(this.db, this.options.jobId, this.options.attempt, [...lines, ...note]);
+    await appendLogs(this.sql, this.options.jobId, this.options.attempt, [...lines, ...note]);
     this.#lines = this.#lines.slice(lines.length);
     this.#waiting = { print: this.#waiting.print - taken.print, other: this.#waiting.other - taken.other };
   }
@@ -117,6 +117,6 @@ export class InsightWriter {
     if (performance.now() - this.#prunedAt < PRUNE_EVERY_MS) return;
     this.#prunedAt = performance.now();
     for (const prune of [pruneReports, pruneHistory, pruneSamples, pruneLogs])
-      await prune(this.db, this.options.jobId);
+      await prune(this.sql, this.options.jobId);
   }
 }

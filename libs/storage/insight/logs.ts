@@ -1,6 +1,6 @@
 import type { LogLevel } from '#core/connector/context.js';
-import type { Queryable } from './queryable.js';
-import { NOW_MS, UNFLUSHED } from './queryable.js';
+import type { Sql } from '../database/postgres.js';
+import { NOW_MS, UNFLUSHED } from './sql-fragments.js';
 
 /** For each job, this many printed lines are kept, and as many others, so that printing cannot bury an error. */
 const KEPT_LINES = 5000;
@@ -31,15 +31,15 @@ export function storableMessage(message: string): string {
 
 /** A notice that the job's log already has is left out, whichever slot or attempt said it. */
 export async function appendLogs(
-  db: Queryable,
+  sql: Sql,
   jobId: string,
   attempt: number,
   lines: readonly LogLine[],
 ): Promise<void> {
   // The lock makes a job's lines visible in the order of their ids, or a reader that follows them would skip some.
-  await db.query(
+  await sql.query(
     `WITH turn AS MATERIALIZED (SELECT pg_advisory_xact_lock(hashtext('job_logs'), hashtext($7)), ${UNFLUSHED})
-     INSERT INTO job_logs (job_id, attempt, at, level, subtask, node, message)
+     INSERT INTO tidemark.job_logs (job_id, attempt, at, level, subtask, node, message)
      SELECT $1, $2, ${NOW_MS}, level, subtask, node, message
      FROM turn, unnest($3::text[], $4::int[], $5::text[], $6::text[]) line (level, subtask, node, message)
      ON CONFLICT DO NOTHING`,
@@ -57,12 +57,12 @@ export async function appendLogs(
 
 /** The lines that follow `after`, or else the latest. The oldest come first. */
 export async function readLogs(
-  db: Queryable,
+  sql: Sql,
   jobId: string,
   { after, kind, limit }: { after?: number; kind: 'all' | 'log' | 'print'; limit: number },
 ): Promise<StoredLogLine[]> {
-  const { rows } = await db.query<StoredLogLine>(
-    `SELECT id::float8 AS id, at, level, attempt, subtask, node, message FROM job_logs line
+  const rows = await sql.query<StoredLogLine>(
+    `SELECT id::float8 AS id, at, level, attempt, subtask, node, message FROM tidemark.job_logs line
      WHERE job_id = $1 AND line.id > $2 AND (level = 'print') = ANY($3)
      ORDER BY line.id ${after === undefined ? 'DESC' : 'ASC'} LIMIT $4`,
     [jobId, after ?? 0, kind === 'all' ? [true, false] : [kind === 'print'], limit],
@@ -70,12 +70,12 @@ export async function readLogs(
   return after === undefined ? rows.reverse() : rows;
 }
 
-export async function pruneLogs(db: Queryable, jobId: string): Promise<void> {
-  await db.query(
-    `DELETE FROM job_logs WHERE job_id = $1 AND id IN (
+export async function pruneLogs(sql: Sql, jobId: string): Promise<void> {
+  await sql.query(
+    `DELETE FROM tidemark.job_logs WHERE job_id = $1 AND id IN (
        SELECT id FROM (
          SELECT id, row_number() OVER (PARTITION BY level = 'print' ORDER BY id DESC) AS age
-         FROM job_logs WHERE job_id = $1
+         FROM tidemark.job_logs WHERE job_id = $1
        ) ranked WHERE age > ${KEPT_LINES})`,
     [jobId],
   );

@@ -1,4 +1,5 @@
 import type { Account, NodeStatus, PartitionStatus, SlotStatus } from '#core/runtime/status.js';
+import { PaceMeter } from './pace-meter.js';
 import type { Flow, NodeReport, PartitionReport } from './slot-report.js';
 import { NO_FLOW } from './slot-report.js';
 
@@ -7,8 +8,6 @@ const RATE_SPAN_MS = 3500;
 /** "The latest input" is that of the node's last minute of work, or less if that has this many records. */
 const RECENT_SPAN_MS = 60_000;
 const RECENT_RECORDS = 5000;
-/** A long silence counts for this much less after each later record, so that one outage is soon forgotten. */
-const PAUSE_DECAY = 0.9;
 
 interface Reading {
   readonly at: number;
@@ -37,7 +36,8 @@ export class SlotMeter {
     this.#lastAt = status.at;
     const added = new Map<string, Flow>();
     const nodes = status.nodes.map((node) => {
-      const meter = this.#nodes.get(node.node) ?? new NodeMeter(this.restored ? node.account : NO_FLOW);
+      const meter =
+        this.#nodes.get(node.node) ?? new NodeMeter(this.restored ? { ...node.account } : NO_FLOW);
       this.#nodes.set(node.node, meter);
       added.set(node.node, difference(node.account, meter.total));
       return meter.measure(node, status.at);
@@ -50,9 +50,14 @@ class NodeMeter {
   readonly #readings: Reading[] = [];
   /** The totals before each of the latest changes of input. */
   readonly #changes: { readonly at: number; readonly before: Flow }[] = [];
-  readonly #partitions = new Map<string, { status: PartitionStatus; usualPauseMs: number }>();
+  readonly #partitions = new Map<string, PaceMeter>();
+  readonly #pace = new PaceMeter();
 
-  constructor(public total: Flow) {}
+  total: Flow;
+
+  constructor(private readonly start: Flow) {
+    this.total = start;
+  }
 
   measure(status: NodeStatus, at: number): NodeReport {
     const { partitions, samples, disorder, ...kept } = status;
@@ -66,6 +71,10 @@ class NodeMeter {
     this.total = { ...status.account };
     return {
       ...kept,
+      ...this.#pace.measure(
+        { records: status.account.in, watermark: status.watermark, isExpected: false },
+        at,
+      ),
       partitions: partitions?.map((partition) => this.#partition(partition, at)),
       rates: {
         in: perSecond(flow.in),
@@ -76,6 +85,7 @@ class NodeMeter {
       busy: share(status.busyMs - base.busyMs),
       backpressure: share(status.backpressuredMs - base.backpressuredMs),
       recent,
+      inAttempt: status.account.in - this.start.in,
     };
   }
 
@@ -102,16 +112,11 @@ class NodeMeter {
     return difference(account, changes[0]?.before ?? account);
   }
 
-  #partition(status: PartitionStatus, at: number): PartitionReport {
-    const { lastRecordAt, ...kept } = status;
-    const last = this.#partitions.get(status.id);
-    let usualPauseMs = last?.usualPauseMs ?? 0;
-    if (last && last.status.records > 0 && status.records > last.status.records)
-      usualPauseMs = Math.round(
-        Math.max(lastRecordAt - last.status.lastRecordAt, usualPauseMs * PAUSE_DECAY),
-      );
-    this.#partitions.set(status.id, { status: { ...status }, usualPauseMs });
-    return { ...kept, silentMs: Math.max(0, at - lastRecordAt), usualPauseMs };
+  #partition({ lastRecordAt, ...status }: PartitionStatus, at: number): PartitionReport {
+    const meter = this.#partitions.get(status.id) ?? new PaceMeter();
+    this.#partitions.set(status.id, meter);
+    const isExpected = status.backlog && status.state === 'active';
+    return { ...status, ...meter.measure({ ...status, isExpected, lastRecordAt }, at) };
   }
 }
 

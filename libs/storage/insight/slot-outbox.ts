@@ -1,7 +1,7 @@
 import type { JobPlan } from '#core/graph/plan.js';
 import type { SlotStatus, WatermarkValue } from '#core/runtime/status.js';
 import { addHistory } from './history.js';
-import type { Queryable } from './queryable.js';
+import type { Sql } from '../database/postgres.js';
 import type { DisorderByNode, SlotAddress } from './reports.js';
 import { HEARTBEAT_MS, writeReport } from './reports.js';
 import type { SampleBatch } from './samples.js';
@@ -55,18 +55,18 @@ export class SlotOutbox {
   }
 
   /** After a failure the report is due again. History and samples are not repeated, as they may have been added. */
-  async write(db: Queryable): Promise<void> {
+  async write(sql: Sql): Promise<void> {
     const report = this.#report;
     if (!report) return;
-    await writeReport(db, this.address, report.nodes, report.disorder);
+    await writeReport(sql, this.address, report.nodes, report.disorder);
     if (this.#report === report) this.#report = undefined;
 
     const [added, elapsedMs, batches] = [this.#added, this.#elapsedMs, [...this.#batches]];
     this.#added = NO_FLOW;
     this.#elapsedMs = 0;
     this.#batches.clear();
-    await addHistory(db, this.address, added, elapsedMs, jobProgress(this.plan, report.nodes));
-    for (const [node, batch] of batches) await addSamples(db, this.address.jobId, node, batch);
+    await addHistory(sql, this.address, added, elapsedMs, jobProgress(this.plan, report.nodes));
+    for (const [node, batch] of batches) await addSamples(sql, this.address.jobId, node, batch);
   }
 
   #takeSamples({ at, nodes }: SlotStatus): void {
@@ -87,9 +87,9 @@ export class SlotOutbox {
 /** Everything in a report but what grows by itself while nothing happens. */
 function fingerprintOf(nodes: readonly NodeReport[]): string {
   return JSON.stringify(
-    nodes.map(({ busyMs, backpressuredMs, partitions, ...node }) => [
+    nodes.map(({ busyMs, backpressuredMs, ages, partitions, ...node }) => [
       node,
-      partitions?.map(({ silentMs, ...partition }) => partition),
+      partitions?.map(({ ages, ...partition }) => [partition, ages.stalledMs > 0]),
     ]),
   );
 }

@@ -12,15 +12,27 @@ export interface Flow {
 
 export const NO_FLOW: Flow = { in: 0, out: 0, late: 0, rejected: 0 };
 
-/** Times are given as ages, so that nothing depends on two machines' clocks agreeing. */
-export interface PartitionReport extends Omit<PartitionStatus, 'lastRecordAt'> {
+/** How long ago things happened. Unlike times, these do not depend on two machines' clocks agreeing. */
+export interface Ages {
+  /** Since the last record, or else since the start. */
   readonly silentMs: number;
+  /** Since the watermark last moved. */
+  readonly standingMs: number;
+  /** For how long there has been a backlog of which nothing came. Zero without a backlog. */
+  readonly stalledMs: number;
+}
+
+/** What only a series of statuses can tell of a partition or a subtask. */
+export interface Pace {
+  readonly ages: Ages;
   /** The longest silence that it has lately come back from. */
   readonly usualPauseMs: number;
 }
 
-/** One subtask of one node: its status, and what only a series of them can tell. */
-export interface NodeReport extends Omit<NodeStatus, 'partitions' | 'samples' | 'disorder'> {
+export interface PartitionReport extends Omit<PartitionStatus, 'lastRecordAt'>, Pace {}
+
+/** One subtask of one node. */
+export interface NodeReport extends Omit<NodeStatus, 'partitions' | 'samples' | 'disorder'>, Pace {
   readonly partitions?: readonly PartitionReport[];
   readonly rates: Flow;
   /** Shares of the last few seconds. */
@@ -28,6 +40,8 @@ export interface NodeReport extends Omit<NodeStatus, 'partitions' | 'samples' | 
   readonly backpressure: number;
   /** What became of the latest input, however long ago that came. */
   readonly recent: Flow;
+  /** The records taken in since the attempt began. */
+  readonly inAttempt: number;
 }
 
 export function sumFlows(flows: readonly Flow[]): Flow {

@@ -1,7 +1,3 @@
-import type { Pool } from 'pg';
-
-export type Queryable = Pick<Pool, 'query'>;
-
 /** Postgres's clock in epoch milliseconds. It is the only one that both a slot's writer and a job manager can read. */
 export const NOW_MS = '(extract(epoch FROM statement_timestamp()) * 1000)::bigint::float8';
 
