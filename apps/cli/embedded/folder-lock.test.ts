@@ -11,7 +11,6 @@ test('has one holder at a time', async () => {
   await expect(lockFolder(folder)).rejects.toThrow('already running');
   lock.release();
   const next = await lockFolder(folder);
-  expect(next.wasStale).toBe(false);
   next.release();
 });
 
@@ -28,7 +27,6 @@ test('clears what a dead holder left, though its process id is in use', async ()
   (await lockFolder(folder)).release();
   writeFileSync(join(folder, 'lock', `${process.pid}-dead`), '');
   const lock = await lockFolder(folder);
-  expect(lock.wasStale).toBe(true);
   lock.release();
   expect(readdirSync(join(folder, 'lock'))).toEqual([]);
 });

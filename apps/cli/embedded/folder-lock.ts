@@ -6,8 +6,6 @@ import { join, relative } from 'node:path';
 import { JobError } from '#core/errors.js';
 
 export interface FolderLock {
-  /** Whether an earlier holder had ended without releasing it. */
-  readonly wasStale: boolean;
   release(): void;
 }
 
@@ -40,7 +38,7 @@ export async function lockFolder(dataDir: string): Promise<FolderLock> {
     }
     rmSync(join(folder, name), { force: true });
   }
-  return { wasStale: others.length > 0, release };
+  return { release };
 }
 
 function answers(path: string): Promise<boolean> {
