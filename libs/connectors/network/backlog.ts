@@ -1,0 +1,16 @@
+/** Readers ask their log at least twice a second, so an older answer means an outage or a paused reader. */
+const FRESH_MS = 1500;
+
+/** What a reader knows of the end of its log. Without a fresh answer, there may be more to read. */
+export class Backlog {
+  private caughtUpAt = -Infinity;
+
+  /** `at` is when the log answered, by `performance.now()`. */
+  answered(caughtUp: boolean, at = performance.now()): void {
+    this.caughtUpAt = caughtUp ? at : -Infinity;
+  }
+
+  get possible(): boolean {
+    return performance.now() - this.caughtUpAt > FRESH_MS;
+  }
+}
