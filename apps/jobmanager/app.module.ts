@@ -1,0 +1,13 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { AuthModule } from './auth/auth.module.js';
+import { HealthModule } from './health/health.module.js';
+import { ResourcesModule, type Resources } from './resources.module.js';
+
+@Module({
+  imports: [AuthModule, HealthModule],
+})
+export class AppModule {
+  static on(resources: () => Resources): DynamicModule {
+    return { module: AppModule, imports: [ResourcesModule.of(resources)] };
+  }
+}

@@ -1,0 +1,70 @@
+import { readFileSync } from 'node:fs';
+import { createSecureContext } from 'node:tls';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { messageOf } from '#core/errors.js';
+import { SettingsError, type JobManagerSettings } from '#host/settings.js';
+import { readBodies } from './bodies.js';
+import { plainProblem, sendProblem } from './problem-filter.js';
+import { Problem } from './problem.js';
+
+/** For an answer that is no page. A route that serves one sets its own policy over this. */
+const HEADERS = {
+  'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  'cache-control': 'no-store',
+};
+
+const MAX_CONNECTIONS = 10_000;
+/** How long the requests under way get to finish when the server closes. */
+const CLOSING_GRACE_MS = 5000;
+
+/** The HTTP server, with its limits, before any route is added. */
+export function createAdapter(settings: JobManagerSettings): FastifyAdapter {
+  const adapter = new FastifyAdapter({
+    ...(settings.tls && { https: readCertificate(settings.tls) }),
+    trustProxy: settings.trustedProxies.length > 0 && [...settings.trustedProxies],
+    // The time to send a request, so that a stalled upload gives its memory back.
+    requestTimeout: 300_000,
+    return503OnClosing: false,
+    // Room for a name of 200 characters, each escaped.
+    routerOptions: { maxParamLength: 2400 },
+    frameworkErrors: (error: FastifyError, _request: FastifyRequest, reply: FastifyReply) =>
+      sendProblem(reply, plainProblem(error.statusCode ?? 400, error.message)),
+  });
+  const fastify = adapter.getInstance();
+  fastify.server.maxConnections = MAX_CONNECTIONS;
+  readBodies(fastify, settings);
+
+  let closing = false;
+  fastify.addHook('onRequest', (_request, reply, done) => {
+    void reply.headers(HEADERS);
+    done(closing ? new Problem(503, 'shutting-down', 'This job manager is shutting down. Try again.') : undefined);
+  });
+  fastify.addHook('preClose', (done) => {
+    closing = true;
+    const { server } = fastify;
+    const idle = setInterval(() => server.closeIdleConnections(), 50).unref();
+    const grace = setTimeout(() => server.closeAllConnections(), CLOSING_GRACE_MS).unref();
+    server.once('close', () => [idle, grace].forEach(clearTimeout));
+    done();
+  });
+  return adapter;
+}
+
+function readCertificate({ certFile, keyFile }: NonNullable<JobManagerSettings['tls']>): {
+  cert: Buffer;
+  key: Buffer;
+} {
+  try {
+    const files = { cert: readFileSync(certFile), key: readFileSync(keyFile) };
+    createSecureContext(files);
+    return files;
+  } catch (error) {
+    throw new SettingsError(
+      `TIDEMARK_TLS_CERT and TIDEMARK_TLS_KEY must name a certificate and its key, as PEM files: ${messageOf(error)}`,
+    );
+  }
+}
