@@ -1,6 +1,6 @@
 import pg from 'pg';
 
-/** The Postgres schema that holds every table. SQL names it, so that nothing depends on a search path. */
+/** The Postgres schema that holds every table, so that Tidemark can live in a database that has other uses. */
 export const SCHEMA = 'tidemark';
 
 /** Offsets, sizes and times in milliseconds all stay far below 2^53, so a `bigint` column is read as a number. */
@@ -16,7 +16,8 @@ const SESSION_SETTINGS = `
   SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
   SET default_transaction_isolation = 'read committed';
   SET idle_in_transaction_session_timeout = '5s';
-  SET jit = off`;
+  SET jit = off;
+  SET search_path = ${SCHEMA}`;
 
 /** How every connection to Tidemark's database is made. `name` shows in `pg_stat_activity`. */
 export function connectionOptions(url: string, name: string): pg.PoolConfig {
