@@ -47,20 +47,6 @@ export class JobFigures {
     return this.#subtasks.get(node) ?? [];
   }
 
-  /** The nodes whose records reach `node`, not going past one for which `isEnd` holds. */
-  upstream(node: PlanNode, isEnd: (node: PlanNode) => boolean = () => false): PlanNode[] {
-    const wanted = new Set(node.inputs.map((input) => input.node));
-    for (const earlier of this.plan.nodes.toReversed())
-      if (wanted.has(earlier.id) && !isEnd(earlier))
-        for (const input of earlier.inputs) wanted.add(input.node);
-    return this.plan.nodes.filter(({ id }) => wanted.has(id));
-  }
-
-  /** The nodes that make the watermarks which reach `node`. */
-  watermarkMakers(node: PlanNode): PlanNode[] {
-    return this.upstream(node, makesWatermarks).filter(makesWatermarks);
-  }
-
   account(node: string): Account {
     const accounts = this.subtasks(node).map((subtask) => subtask.account);
     const total = (name: keyof Account): number => accounts.reduce((sum, account) => sum + account[name], 0);
@@ -101,8 +87,4 @@ export class JobFigures {
   } {
     return { watermark, lagMs: typeof watermark === 'number' ? this.now - watermark : null };
   }
-}
-
-export function makesWatermarks(node: PlanNode): boolean {
-  return node.type === 'source' || node.type === 'watermarks';
 }

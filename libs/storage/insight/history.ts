@@ -1,5 +1,6 @@
+import { WITHOUT_FLUSH } from '../cluster/leases.js';
 import type { Sql } from '../database/postgres.js';
-import { NOW_MS, UNFLUSHED } from './sql-fragments.js';
+import { NOW_MS } from './clock.js';
 import type { SlotAddress } from './reports.js';
 import { HEARTBEAT_MS } from './reports.js';
 import type { Flow, Progress } from './slot-report.js';
@@ -35,7 +36,7 @@ export async function addHistory(
   await sql.query(
     `INSERT INTO tidemark.job_history AS step (job_id, step_ms, at, subtask, elapsed_ms, read, written, late, rejected, lag_ms, idle)
      SELECT $1, step_ms, floor(${NOW_MS} / step_ms) * step_ms, $2, least($3::float8, step_ms), $4, $5, $6, $7, ${NOW_MS} - $8, $9
-     FROM unnest($10::int[]) step_ms, ${UNFLUSHED}
+     FROM unnest($10::int[]) step_ms WHERE ${WITHOUT_FLUSH}
      ON CONFLICT (job_id, step_ms, at, subtask) DO UPDATE SET
        elapsed_ms = step.elapsed_ms + excluded.elapsed_ms, read = step.read + excluded.read,
        written = step.written + excluded.written, late = step.late + excluded.late,

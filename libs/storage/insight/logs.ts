@@ -1,6 +1,7 @@
 import type { LogLevel } from '#core/connector/context.js';
+import { WITHOUT_FLUSH } from '../cluster/leases.js';
 import type { Sql } from '../database/postgres.js';
-import { NOW_MS, UNFLUSHED } from './sql-fragments.js';
+import { NOW_MS } from './clock.js';
 
 /** For each job, this many printed lines are kept, and as many others, so that printing cannot bury an error. */
 const KEPT_LINES = 5000;
@@ -38,7 +39,7 @@ export async function appendLogs(
 ): Promise<void> {
   // The lock makes a job's lines visible in the order of their ids, or a reader that follows them would skip some.
   await sql.query(
-    `WITH turn AS MATERIALIZED (SELECT pg_advisory_xact_lock(hashtext('job_logs'), hashtext($7)), ${UNFLUSHED})
+    `WITH turn AS MATERIALIZED (SELECT pg_advisory_xact_lock(hashtext('job_logs'), hashtext($7)) WHERE ${WITHOUT_FLUSH})
      INSERT INTO tidemark.job_logs (job_id, attempt, at, level, subtask, node, message)
      SELECT $1, $2, ${NOW_MS}, level, subtask, node, message
      FROM turn, unnest($3::text[], $4::int[], $5::text[], $6::text[]) line (level, subtask, node, message)

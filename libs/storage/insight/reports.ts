@@ -1,6 +1,7 @@
-import type { Disorder } from '#core/runtime/status.js';
+import type { NodeStatus } from '#core/runtime/status.js';
+import { WITHOUT_FLUSH } from '../cluster/leases.js';
 import type { Sql } from '../database/postgres.js';
-import { NOW_MS, UNFLUSHED } from './sql-fragments.js';
+import { NOW_MS } from './clock.js';
 import type { NodeReport, Pace } from './slot-report.js';
 
 /** A slot whose figures stand still says so this often. */
@@ -21,17 +22,17 @@ export interface StoredSlot {
   readonly nodes: readonly NodeReport[];
 }
 
-export type DisorderByNode = { readonly [node: string]: Disorder };
+export type NodeDisorder = Pick<NodeStatus, 'node' | 'disorder'>;
 
 export async function writeReport(
   sql: Sql,
   slot: SlotAddress,
   nodes: readonly NodeReport[],
-  disorder: DisorderByNode,
+  disorder: readonly NodeDisorder[],
 ): Promise<void> {
   await sql.query(
     `INSERT INTO tidemark.slot_reports (job_id, attempt, subtask, parallelism, written_at, nodes, disorder)
-     SELECT $1, $2, $3, $4, ${NOW_MS}, $5, $6 FROM ${UNFLUSHED}
+     SELECT $1, $2, $3, $4, ${NOW_MS}, $5, $6 WHERE ${WITHOUT_FLUSH}
      ON CONFLICT (job_id, attempt, subtask) DO UPDATE
      SET written_at = excluded.written_at, nodes = excluded.nodes, disorder = excluded.disorder`,
     [
@@ -79,12 +80,12 @@ function aged<T extends Pace>(pace: T, byMs: number): T {
 }
 
 /** Kept apart from the reports, as it can have thousands of entries and is seldom needed. */
-export async function readDisorder(sql: Sql, jobId: string): Promise<DisorderByNode[]> {
-  const rows = await sql.query<{ disorder: DisorderByNode }>(
+export async function readDisorder(sql: Sql, jobId: string): Promise<NodeDisorder[]> {
+  const rows = await sql.query<{ disorder: NodeDisorder[] }>(
     `SELECT disorder FROM tidemark.slot_reports JOIN (${LATEST_WHOLE}) latest USING (job_id, attempt)`,
     [[jobId]],
   );
-  return rows.map((row) => row.disorder);
+  return rows.flatMap((row) => row.disorder);
 }
 
 export async function pruneReports(sql: Sql, jobId: string): Promise<void> {

@@ -1,6 +1,6 @@
 import type { EventSample, WatermarkValue } from '#core/runtime/status.js';
+import { WITHOUT_FLUSH } from '../cluster/leases.js';
 import type { Sql } from '../database/postgres.js';
-import { UNFLUSHED } from './sql-fragments.js';
 
 /** For each window node, this many batches with events are kept, and as many that only moved the watermark. */
 const KEPT_BATCHES = 300;
@@ -15,7 +15,7 @@ export interface SampleBatch {
 
 export async function addSamples(sql: Sql, jobId: string, node: string, batch: SampleBatch): Promise<void> {
   await sql.query(
-    `INSERT INTO tidemark.job_samples (job_id, node, has_events, batch) SELECT $1, $2, $3, $4 FROM ${UNFLUSHED}`,
+    `INSERT INTO tidemark.job_samples (job_id, node, has_events, batch) SELECT $1, $2, $3, $4 WHERE ${WITHOUT_FLUSH}`,
     [jobId, node, batch.samples.length > 0, JSON.stringify(batch)],
   );
 }

@@ -27,6 +27,7 @@ export interface SlotMeasure {
 export class SlotMeter {
   readonly #nodes = new Map<string, NodeMeter>();
   #lastAt: number | undefined;
+  #upMs = 0;
 
   /** The totals of a `restored` slot do not start at zero, so its first status only sets the base. */
   constructor(private readonly restored: boolean) {}
@@ -34,13 +35,14 @@ export class SlotMeter {
   measure(status: SlotStatus): SlotMeasure {
     const elapsedMs = Math.max(0, status.at - (this.#lastAt ?? status.at));
     this.#lastAt = status.at;
+    this.#upMs += elapsedMs;
     const added = new Map<string, Flow>();
     const nodes = status.nodes.map((node) => {
       const meter =
         this.#nodes.get(node.node) ?? new NodeMeter(this.restored ? { ...node.account } : NO_FLOW);
       this.#nodes.set(node.node, meter);
       added.set(node.node, difference(node.account, meter.total));
-      return meter.measure(node, status.at);
+      return meter.measure(node, status.at, this.#upMs);
     });
     return { nodes, elapsedMs, added };
   }
@@ -59,7 +61,7 @@ class NodeMeter {
     this.total = start;
   }
 
-  measure(status: NodeStatus, at: number): NodeReport {
+  measure(status: NodeStatus, at: number, upMs: number): NodeReport {
     const { partitions, samples, disorder, ...kept } = status;
     const base = this.#rateBase({ at, ...status, account: { ...status.account } });
     const spanMs = at - base.at;
@@ -85,6 +87,7 @@ class NodeMeter {
       busy: share(status.busyMs - base.busyMs),
       backpressure: share(status.backpressuredMs - base.backpressuredMs),
       recent,
+      upMs,
       inAttempt: status.account.in - this.start.in,
     };
   }

@@ -2,7 +2,7 @@ import type { JobPlan } from '#core/graph/plan.js';
 import type { SlotStatus, WatermarkValue } from '#core/runtime/status.js';
 import { addHistory } from './history.js';
 import type { Sql } from '../database/postgres.js';
-import type { DisorderByNode, SlotAddress } from './reports.js';
+import type { NodeDisorder, SlotAddress } from './reports.js';
 import { HEARTBEAT_MS, writeReport } from './reports.js';
 import type { SampleBatch } from './samples.js';
 import { addSamples } from './samples.js';
@@ -18,7 +18,7 @@ export class SlotOutbox {
   readonly #windows: ReadonlySet<string>;
   readonly #batches = new Map<string, SampleBatch>();
   readonly #watermarks = new Map<string, WatermarkValue>();
-  #report: { nodes: readonly NodeReport[]; disorder: DisorderByNode } | undefined;
+  #report: { nodes: readonly NodeReport[]; disorder: readonly NodeDisorder[] } | undefined;
   #added = NO_FLOW;
   #elapsedMs = 0;
   #fingerprint = '';
@@ -48,10 +48,8 @@ export class SlotOutbox {
     const isNews = fingerprint !== this.#fingerprint || this.#batches.size > 0;
     if (!isNews && !this.isDue && this.#elapsedMs < HEARTBEAT_MS) return;
     this.#fingerprint = fingerprint;
-    const disorder = status.nodes.flatMap(({ node, disorder }) =>
-      disorder ? [[node, disorder] as const] : [],
-    );
-    this.#report = { nodes, disorder: Object.fromEntries(disorder) };
+    const disorder = status.nodes.flatMap(({ node, disorder }) => (disorder ? [{ node, disorder }] : []));
+    this.#report = { nodes, disorder };
   }
 
   /** After a failure the report is due again. History and samples are not repeated, as they may have been added. */
@@ -87,7 +85,7 @@ export class SlotOutbox {
 /** Everything in a report but what grows by itself while nothing happens. */
 function fingerprintOf(nodes: readonly NodeReport[]): string {
   return JSON.stringify(
-    nodes.map(({ busyMs, backpressuredMs, ages, partitions, ...node }) => [
+    nodes.map(({ upMs, busyMs, backpressuredMs, ages, partitions, ...node }) => [
       node,
       partitions?.map(({ ages, ...partition }) => [partition, ages.stalledMs > 0]),
     ]),

@@ -42,6 +42,8 @@ export interface NodeReport extends Omit<NodeStatus, 'partitions' | 'samples' | 
   readonly recent: Flow;
   /** The records taken in since the attempt began. */
   readonly inAttempt: number;
+  /** Since the slot's first status. */
+  readonly upMs: number;
 }
 
 export function sumFlows(flows: readonly Flow[]): Flow {

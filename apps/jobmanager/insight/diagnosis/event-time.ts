@@ -3,6 +3,7 @@ import { fromWatermarkValue } from '#core/runtime/status.js';
 import { formatDuration } from '#core/time/duration.js';
 import type { Finding } from '#rest/insight.js';
 import type { JobFigures } from '../job-figures.js';
+import { upstreamOf } from '../upstream.js';
 import type { Facts } from './facts.js';
 import type { Origin } from './origins.js';
 import { originsOf } from './origins.js';
@@ -33,7 +34,8 @@ interface Wait {
 export function eventTimeFindings({ figures }: Facts): Finding[] {
   const findings: Finding[] = [];
   for (const node of figures.plan.nodes) {
-    if (figures.upstream(node).some(({ id }) => findings.some((finding) => finding.node === id))) continue;
+    if (upstreamOf(figures.plan, node).some(({ id }) => findings.some((finding) => finding.node === id)))
+      continue;
     const wait = waitOf(figures, node);
     const finding = wait && (noWatermarks(wait) ?? silentPartition(wait) ?? waitingForEventTime(wait));
     if (finding) findings.push(finding);

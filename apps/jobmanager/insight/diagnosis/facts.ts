@@ -9,7 +9,7 @@ export interface Facts {
   readonly figures: JobFigures;
   /** The last minute, the oldest first. */
   readonly history: readonly HistoryPoint[];
-  /** The newest first. These two may be left empty for a job that has never failed. */
+  /** The newest first. These two may be left empty unless `mayBeLooping`. */
   readonly failures: readonly Failure[];
   readonly checkpoints: readonly Checkpoint[];
   /** May be left empty unless events have lately been late. */

@@ -1,5 +1,5 @@
 import type { Finding } from '#rest/insight.js';
-import type { Failure } from '#rest/jobs.js';
+import type { Failure, Job } from '#rest/jobs.js';
 import { STALE_MS } from '../job-figures.js';
 import type { Facts } from './facts.js';
 import { counted, roughly, sentence } from './wording.js';
@@ -24,8 +24,7 @@ const REMEDIES: Record<Failure['cause'], string> = {
     'Look for a sink that does not answer. If the job only needs longer, raise checkpointTimeout.',
 };
 
-export function jobFailed({ job, failures }: Facts): Finding[] {
-  const failure = job.failure ?? failures[0];
+export function jobFailed({ job: { failure } }: Facts): Finding[] {
   return [
     {
       code: 'job-failed',
@@ -35,6 +34,12 @@ export function jobFailed({ job, failures }: Facts): Finding[] {
       remedy: `${REMEDIES[failure?.cause ?? 'error']} Resuming it goes on from its last checkpoint.`,
     },
   ];
+}
+
+/** Whether a job's failures and checkpoints can matter to its diagnosis. */
+export function mayBeLooping(job: Job, now: number): boolean {
+  if (job.restarts === 0 || job.endedAt) return false;
+  return job.failure !== undefined || now - Date.parse(job.stateChangedAt) <= CALM_MS;
 }
 
 export function restartLoop({ job, failures, figures }: Facts): Finding[] {

@@ -2,6 +2,7 @@ import type { PlanNode } from '#core/graph/plan.js';
 import { fromWatermarkValue } from '#core/runtime/status.js';
 import type { Pace } from '#storage/insight/slot-report.js';
 import type { JobFigures } from '../job-figures.js';
+import { watermarkMakers } from '../upstream.js';
 import { sourceName } from './wording.js';
 
 /** A place where a watermark is made: a source's partition, or a subtask of a step that assigns watermarks. */
@@ -17,8 +18,7 @@ export interface Origin extends Pace {
 
 /** Those that have finished are left out, as they hold nothing back. */
 export function originsOf(figures: JobFigures, node: PlanNode): Origin[] {
-  return figures
-    .watermarkMakers(node)
+  return watermarkMakers(figures.plan, node)
     .flatMap((maker) => (maker.type === 'source' ? partitionsOf(figures, maker) : subtasksOf(figures, maker)))
     .filter((origin) => origin.watermark !== Infinity);
 }

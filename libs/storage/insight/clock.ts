@@ -1,5 +1,9 @@
+import type { Sql } from '../database/postgres.js';
+
 /** Postgres's clock in epoch milliseconds. It is the only one that both a slot's writer and a job manager can read. */
 export const NOW_MS = '(extract(epoch FROM statement_timestamp()) * 1000)::bigint::float8';
 
-/** Put in a statement's FROM, it spares the wait for the disk. A crash of Postgres then loses a second of figures. */
-export const UNFLUSHED = "set_config('synchronous_commit', 'off', true)";
+export async function readClock(sql: Sql): Promise<number> {
+  const [row] = await sql.query<{ now: number }>(`SELECT ${NOW_MS} AS now`);
+  return row!.now;
+}

@@ -1,0 +1,119 @@
+import type { Sink } from '#core/connector/sink.js';
+import type { PartitionReader } from '#core/connector/source.js';
+import type { TopicAccess } from '#core/connector/topics.js';
+import { toJsonText } from '#core/encoding/json-text.js';
+import { messageOf } from '#core/errors.js';
+import type { Json } from '#core/json.js';
+import { totalAccounts, unusableInput } from '#core/runtime/accounts.js';
+import { LocalRun } from '#core/runtime/local-run.js';
+import { toBundle } from '#jobfile/bundle.js';
+import { loadBundle } from '#jobfile/load-bundle.js';
+import type { Trial } from '#rest/insight.js';
+import { adviceOf } from '../advice.js';
+
+const MAX_RECORDS = 200;
+const MAX_EXCERPT_CHARS = 256 * 1024;
+const MAX_NOTICES = 100;
+
+export interface TrialEvent {
+  readonly value: Json;
+  readonly partition: number;
+  readonly offset: number;
+  readonly arrival: number;
+}
+
+export interface TrialInput {
+  /** A valid JSON job whose sources are all topics. */
+  readonly job: { readonly [name: string]: unknown };
+  readonly topics: readonly { readonly name: string; readonly events: readonly TrialEvent[] }[];
+}
+
+/** Counts what is written to it, and keeps the first records. */
+class Excerpt implements Sink<unknown> {
+  readonly description = { connector: 'trial' };
+  readonly kept: Trial['late'] = { total: 0, first: [] };
+  #chars = 0;
+
+  open(): { write(record: unknown): void } {
+    return {
+      write: (record) => {
+        if (++this.kept.total > MAX_RECORDS || this.#chars > MAX_EXCERPT_CHARS) return;
+        const text = toJsonText(record);
+        this.#chars += text.length;
+        if (this.#chars <= MAX_EXCERPT_CHARS) this.kept.first.push(JSON.parse(text));
+      },
+    };
+  }
+}
+
+/** Runs a job on the events given. Every sink becomes a topic, and the topics exist only in this function. */
+export async function runTrial({ job, topics }: TrialInput): Promise<Trial> {
+  const nodes = (job.nodes as { id: string; type: string; input?: unknown }[]).map((node) =>
+    node.type === 'sink'
+      ? { id: node.id, type: 'sink', input: node.input, connector: 'topic', topic: 'trial-output' }
+      : node,
+  );
+  const build = await loadBundle(toBundle({ ...job, nodes }));
+  const { plan } = build();
+  const sinks = new Map(
+    plan.nodes.filter(({ type }) => type === 'sink').map(({ id }) => [id, new Excerpt()]),
+  );
+  const [late, deadLetters] = [new Excerpt(), new Excerpt()];
+  const notices = new Set<string>();
+
+  const run = new LocalRun(() => build({ parallelism: 1 }), {
+    lateEvents: late,
+    deadLetters,
+    topics: {
+      source: (name) => sourceOf(topics.find((topic) => topic.name === name)?.events ?? []),
+      sink: () => ({ open: ({ node }) => sinks.get(node)!.open() }),
+    },
+    onLog: ({ level, message }) => {
+      if (level !== 'print' && notices.size < MAX_NOTICES) notices.add(message);
+    },
+  });
+  const failure = await run.done.then(() => undefined, messageOf);
+
+  const statuses = run.status();
+  const accounts = totalAccounts(statuses);
+  const disorder = statuses.flatMap((status) => status.nodes);
+  return {
+    sinks: [...sinks].map(([id, { kept }]) => ({ id, ...kept })),
+    late: late.kept,
+    deadLetters: deadLetters.kept,
+    nodes: plan.nodes.flatMap(({ id, type }) => {
+      const account = accounts.get(id);
+      return account ? [{ id, type, account }] : [];
+    }),
+    advice: adviceOf(plan, disorder, (id) => accounts.get(id)?.late ?? 0).nodes,
+    notices: [...notices],
+    error: failure ?? unusableInput(plan, statuses),
+  };
+}
+
+function sourceOf<T>(events: readonly TrialEvent[]): Pick<ReturnType<TopicAccess['source']>, 'discover'> & {
+  open(partition: { readonly id: string }): PartitionReader<T>;
+} {
+  const partitions = [...new Set(events.map((event) => event.partition))];
+  return {
+    discover: () => Promise.resolve(partitions.map((index) => ({ id: String(index), index }))),
+    open: ({ id }) => {
+      const own = events.filter((event) => String(event.partition) === id);
+      const batches = [
+        {
+          records: own.map((event) => event.value as T),
+          arrival: own.map((event) => event.arrival),
+          origin: (index: number) => {
+            const { partition, offset, value } = own[index]!;
+            return { position: { partition, offset }, raw: JSON.stringify(value) };
+          },
+        },
+      ];
+      return {
+        read: () => Promise.resolve(batches.shift() ?? null),
+        hasBacklog: () => true,
+        close: () => undefined,
+      };
+    },
+  };
+}
