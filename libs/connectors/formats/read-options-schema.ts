@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isEncoding } from './encodings.js';
 import { MAX_COLUMNS } from './limits.js';
-import type { MessageOptions, ReadOptions } from './read-options.js';
+import { SEPARATOR, SEPARATOR_RULE, type MessageOptions, type ReadOptions } from './read-options.js';
 
 const shared = {
   encoding: z
@@ -11,7 +11,7 @@ const shared = {
     .describe('Such as "windows-1251" or "shift_jis". By default UTF-8, or what a byte-order mark says.'),
   separator: z
     .string()
-    .regex(/^[^"\r\n\u0080-\uffff]$/, 'Give one ASCII character, such as ";" or "\\t".')
+    .regex(SEPARATOR, SEPARATOR_RULE)
     .optional()
     .describe('CSV: the character between cells. By default it is found.'),
   columns: z

@@ -1,3 +1,8 @@
+import { JobError } from '#core/errors.js';
+
+export const SEPARATOR = /^[^"\r\n\u0080-\uffff]$/;
+export const SEPARATOR_RULE = 'Give one ASCII character, such as ";" or "\\t".';
+
 export type ColumnType = 'text' | 'number' | 'boolean';
 
 /** How the cells of a table become values. */
@@ -35,3 +40,13 @@ export interface MessageOptions extends CellOptions {
 }
 
 export type Notice = (message: string) => void;
+
+const FORMATS = ['csv', 'tsv', 'jsonl', 'json', 'lines'];
+
+/** Refuses what the types cannot, and what a job in JavaScript may get wrong. */
+export function checkReadOptions({ format, separator }: ReadOptions): void {
+  if (format !== undefined && !FORMATS.includes(format))
+    throw new JobError(`The format "${format}" is not known. Give one of ${FORMATS.join(', ')}.`);
+  if (separator !== undefined && !SEPARATOR.test(separator))
+    throw new JobError(`"separator" is wrong. ${SEPARATOR_RULE}`);
+}
