@@ -1,5 +1,5 @@
 import { messageOf } from '#core/errors.js';
-import type { JobGraph } from '#core/graph/job-graph.js';
+import type { JobGraph } from '#core/graph/graph.js';
 import type { Sink } from '#core/connector/sink.js';
 import type { SlotEvent } from '#core/runtime/ports.js';
 import { Slot } from '#core/runtime/slot.js';
@@ -7,7 +7,7 @@ import type { InspectRequest } from '#core/runtime/status.js';
 import { systemClock } from '#core/time/clock.js';
 import type { InspectionAnswer } from '#messaging/protocol.js';
 import { CheckpointBlobs } from '#storage/checkpoints/blobs.js';
-import { deadLetterTopic, lateTopic } from '#storage/topics/names.js';
+import { deadLetterTopic, lateTopic } from '#core/connector/topic-names.js';
 import { PostgresTopics } from '#storage/topics/postgres-topics.js';
 import { failureOf } from '../attempts/failure.js';
 import type { FromThread, ThreadData, ToThread } from './messages.js';
