@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 
-const COMPILED = ['apps', 'libs', 'migrations', 'examples', 'bench', 'tools'];
+const COMPILED = ['apps', 'libs', 'migrations', 'examples', 'bench', 'tools', 'test'];
 const CONSOLE = join('apps', 'console');
 
 const filesUnder = (folder) =>
@@ -41,6 +41,9 @@ function removeOrphans() {
     if (!existsSync(source)) rmSync(output);
   }
 }
+
+// npm also calls this when a project links to an installed package, which has no sources.
+if (!existsSync('tsconfig.json')) process.exit(0);
 
 build({
   name: 'server',

@@ -24,10 +24,14 @@ if (major < 20 || (major === 20 && minor < 19)) {
 
 if (!isInstalled()) {
   console.error('Installing dependencies...');
-  const { status } = spawnSync('npm ci --include=dev --no-audit --no-fund --loglevel=error', {
-    shell: true,
-    // Standard output belongs to the command that follows.
-    stdio: ['ignore', process.stderr, process.stderr],
-  });
+  // No dependency needs its install script, and one of those would report the install to a third party.
+  const { status } = spawnSync(
+    'npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error',
+    {
+      shell: true,
+      // Standard output belongs to the command that follows.
+      stdio: ['ignore', process.stderr, process.stderr],
+    },
+  );
   process.exit(status ?? 1);
 }
