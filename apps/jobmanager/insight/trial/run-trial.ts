@@ -1,31 +1,23 @@
 import type { Sink } from '#core/connector/sink.js';
-import type { PartitionReader } from '#core/connector/source.js';
-import type { TopicAccess } from '#core/connector/topics.js';
+import type { Source, SourceBatch } from '#core/connector/source.js';
 import { toJsonText } from '#core/encoding/json-text.js';
 import { messageOf } from '#core/errors.js';
-import type { Json } from '#core/json.js';
 import { totalAccounts, unusableInput } from '#core/runtime/accounts.js';
 import { LocalRun } from '#core/runtime/local-run.js';
 import { toBundle } from '#jobfile/bundle.js';
 import { loadBundle } from '#jobfile/load-bundle.js';
 import type { Trial } from '#rest/insight.js';
+import type { Run } from '#storage/topics/log.js';
 import { adviceOf } from '../advice.js';
 
 const MAX_RECORDS = 200;
 const MAX_EXCERPT_CHARS = 256 * 1024;
 const MAX_NOTICES = 100;
 
-export interface TrialEvent {
-  readonly value: Json;
-  readonly partition: number;
-  readonly offset: number;
-  readonly arrival: number;
-}
-
 export interface TrialInput {
   /** A valid JSON job whose sources are all topics. */
   readonly job: { readonly [name: string]: unknown };
-  readonly topics: readonly { readonly name: string; readonly events: readonly TrialEvent[] }[];
+  readonly topics: readonly { readonly name: string; readonly runs: readonly Run[] }[];
 }
 
 /** Counts what is written to it, and keeps the first records. */
@@ -65,7 +57,7 @@ export async function runTrial({ job, topics }: TrialInput): Promise<Trial> {
     lateEvents: late,
     deadLetters,
     topics: {
-      source: (name) => sourceOf(topics.find((topic) => topic.name === name)?.events ?? []),
+      source: (name) => sourceOf(topics.find((topic) => topic.name === name)?.runs ?? []),
       sink: () => ({ open: ({ node }) => sinks.get(node)!.open() }),
     },
     onLog: ({ level, message }) => {
@@ -91,29 +83,26 @@ export async function runTrial({ job, topics }: TrialInput): Promise<Trial> {
   };
 }
 
-function sourceOf<T>(events: readonly TrialEvent[]): Pick<ReturnType<TopicAccess['source']>, 'discover'> & {
-  open(partition: { readonly id: string }): PartitionReader<T>;
-} {
-  const partitions = [...new Set(events.map((event) => event.partition))];
+function sourceOf<T>(runs: readonly Run[]): Pick<Source<T>, 'discover' | 'open'> {
+  const partitions = [...new Set(runs.map((run) => run.partition))];
   return {
     discover: () => Promise.resolve(partitions.map((index) => ({ id: String(index), index }))),
-    open: ({ id }) => {
-      const own = events.filter((event) => String(event.partition) === id);
-      const batches = [
-        {
-          records: own.map((event) => event.value as T),
-          arrival: own.map((event) => event.arrival),
-          origin: (index: number) => {
-            const { partition, offset, value } = own[index]!;
-            return { position: { partition, offset }, raw: JSON.stringify(value) };
-          },
-        },
-      ];
+    open: ({ index }) => {
+      const batches = runs.filter((run) => run.partition === index).map(toBatch<T>);
       return {
         read: () => Promise.resolve(batches.shift() ?? null),
         hasBacklog: () => true,
         close: () => undefined,
       };
     },
+  };
+}
+
+function toBatch<T>({ partition, firstOffset, lines, appendedAt, writtenByJob }: Run): SourceBatch<T> {
+  return {
+    records: lines.map((line) => JSON.parse(line) as T),
+    arrival: appendedAt,
+    writtenByJob,
+    origin: (index) => ({ position: { partition, offset: firstOffset + index }, raw: lines[index] ?? '' }),
   };
 }
