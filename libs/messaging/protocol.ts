@@ -42,8 +42,11 @@ export type Command =
   | (AttemptId & { readonly type: 'drain'; readonly ends: DrainPositions });
 
 export interface AttemptFailure {
-  /** `stall` is an endless loop, `crash` the end of the job's process, and `exchange` a fault between slots. */
-  readonly cause: 'error' | 'stall' | 'out-of-memory' | 'crash' | 'exchange';
+  /**
+   * `stall` is an endless loop, `crash` the end of the job's process, `exchange` a fault between slots, and `outage`
+   * a time without Tidemark's own Postgres.
+   */
+  readonly cause: 'error' | 'stall' | 'out-of-memory' | 'crash' | 'exchange' | 'outage';
   readonly message: string;
   /** By `isPermanent`: the job fails instead of restarting. */
   readonly permanent: boolean;

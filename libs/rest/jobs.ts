@@ -7,6 +7,7 @@ import type { JobPlan } from '#core/graph/plan.js';
  *
  * POST   /jobs                  a job in JSON or YAML, or a bundle; submitQuery   201 job
  * POST   /jobs/validate         the same body; nothing is stored                  200 validation
+ * GET    /schemas/job                                                             200 JSON Schema of a job
  * GET    /jobs                  jobsQuery                                         200 jobList
  * GET    /jobs/:id                                                                200 jobDetail
  * DELETE /jobs/:id              of a job that is suspended or has ended           204
@@ -28,6 +29,8 @@ const flag = z.stringbool({ truthy: ['true'], falsy: ['false'] });
 
 export const idSchema = z.string().regex(/^[0-9a-f]{32}$/, 'An id is 32 lower-case hex digits.');
 
+export const jobRefSchema = z.string().min(1).max(200).describe("A job's id or its name.");
+
 export const jobStateSchema = z
   .enum(['CREATED', 'RUNNING', 'RESTARTING', 'CANCELLING', 'SUSPENDED', 'FINISHED', 'CANCELED', 'FAILED'])
   .meta({ id: 'JobState', description: 'A SUSPENDED or FAILED job can be resumed.' });
@@ -43,6 +46,7 @@ export const failureSchema = z
       'out-of-memory',
       'crash',
       'exchange',
+      'outage',
       'task-manager-lost',
       'start-timeout',
       'checkpoint-timeout',

@@ -2,7 +2,7 @@ import type { Json } from '#core/json.js';
 import type { JobPlan } from '#core/graph/plan.js';
 import type { Restore } from '#core/runtime/ports.js';
 import { fromManifest } from '../checkpoints/manifest.js';
-import type { Queryable } from '../queryable.js';
+import type { Sql } from '../database/postgres.js';
 
 /** What an attempt runs. The plan's parallelism is that of the submission, and the placement overrides it. */
 export interface Deployment {
@@ -26,17 +26,17 @@ interface Row {
  * Throws a `JobError` for a checkpoint that is damaged or from a newer release.
  */
 export async function loadDeployment(
-  sql: Queryable,
+  sql: Sql,
   jobId: string,
   attempt: number,
 ): Promise<Deployment | undefined> {
-  const { rows } = await sql.query<Row>(
-    `SELECT v.plan, b.content AS bundle, c.checkpoint::float8, c.snapshots, c.checksum,
+  const rows = await sql.query<Row>(
+    `SELECT v.plan, b.content AS bundle, c.checkpoint, c.snapshots, c.checksum,
        v.reset_watermarks AND c.version <> v.version AS "resetWatermarks", c.version = 0 AS "skipCommits"
-     FROM jobs j
-     JOIN job_versions v ON v.job_id = j.id AND v.version = j.live_version
-     JOIN bundles b ON b.hash = v.bundle_hash
-     LEFT JOIN checkpoints c ON c.job_id = j.id
+     FROM tidemark.jobs j
+     JOIN tidemark.job_versions v ON v.job_id = j.id AND v.version = j.live_version
+     JOIN tidemark.bundles b ON b.hash = v.bundle_hash
+     LEFT JOIN tidemark.checkpoints c ON c.job_id = j.id
      WHERE j.id = $1 AND j.live_attempt = $2`,
     [jobId, attempt],
   );
