@@ -15,7 +15,12 @@ const fieldName = z.string().min(1).max(200);
 /** `PUT /topics/:name` creates a topic, or changes the settings that are given. */
 export const topicSettingsSchema = z
   .strictObject({
-    partitions: z.int().min(1).max(MAX_PARTITIONS).optional().describe('1 by default. Fixed once it is created.'),
+    partitions: z
+      .int()
+      .min(1)
+      .max(MAX_PARTITIONS)
+      .optional()
+      .describe('1 by default. Fixed once it is created.'),
     keyField: fieldName.optional().describe("The field that chooses an event's partition. `key` by default."),
     retention: z
       .strictObject({
@@ -28,7 +33,9 @@ export const topicSettingsSchema = z
 export type TopicSettings = z.infer<typeof topicSettingsSchema>;
 
 /** `POST /topics` */
-export const createTopicSchema = topicSettingsSchema.extend({ name: topicNameSchema }).meta({ id: 'CreateTopic' });
+export const createTopicSchema = topicSettingsSchema
+  .extend({ name: topicNameSchema })
+  .meta({ id: 'CreateTopic' });
 export type CreateTopic = z.infer<typeof createTopicSchema>;
 
 /** `GET /topics/:name` */
@@ -43,7 +50,9 @@ export const topicSchema = z
     offsets: z
       .array(z.object({ partition: z.int(), start: z.int(), end: z.int() }))
       .describe('Each partition holds the events from `start` up to, but without, `end`.'),
-    jobs: z.array(z.object({ id: z.string(), name: z.string() })).describe('The unfinished jobs that use it.'),
+    jobs: z
+      .array(z.object({ id: z.string(), name: z.string() }))
+      .describe('The unfinished jobs that use it.'),
     createdAt: z.iso.datetime(),
     lastAppendAt: z.iso.datetime().nullable(),
   })
@@ -54,7 +63,20 @@ export type TopicInfo = z.infer<typeof topicSchema>;
 export const topicListSchema = z.object({ topics: z.array(topicSchema) }).meta({ id: 'TopicList' });
 export type TopicList = z.infer<typeof topicListSchema>;
 
-/** `POST /topics/:name/events` */
+/** `POST /topics/:name/events`: how to read a body that does not speak for itself. */
+export const bodyOptionsSchema = z.object({
+  format: z.enum(['csv', 'tsv', 'jsonl', 'json', 'lines']).optional(),
+  encoding: z.string().max(50).optional().describe('Such as `windows-1251`.'),
+  separator: z.string().length(1).optional(),
+  decimal: z.enum(['.', ',']).optional(),
+  header: z.enum(['true', 'false']).optional().describe('Whether the first row names the columns.'),
+  skipLines: z.coerce.number().int().min(0).max(1000).optional(),
+  columns: z.string().optional().describe('Their names, where there is no header: `at,url,user`.'),
+  types: z.string().optional().describe('Fixes the type of some columns: `zip:text,price:number`.'),
+});
+export type BodyOptions = z.infer<typeof bodyOptionsSchema>;
+
+/** `POST /topics/:name/events`: where the events go. */
 export const appendQuerySchema = z.object({
   keyField: fieldName.optional().describe("In place of the topic's own."),
   partition: z.coerce
@@ -79,7 +101,11 @@ export type AppendResult = z.infer<typeof appendResultSchema>;
 
 /** `GET /topics/:name/events` */
 export const readQuerySchema = z.object({
-  cursor: z.string().max(8192).optional().describe('From an earlier answer or event: reading goes on after it.'),
+  cursor: z
+    .string()
+    .max(8192)
+    .optional()
+    .describe('From an earlier answer or event: reading goes on after it.'),
   limit: z.coerce.number().int().min(1).optional().describe('1,000 by default. A page has at most 10,000.'),
   last: z.coerce
     .number()

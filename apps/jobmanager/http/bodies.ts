@@ -10,6 +10,7 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     maxBodyBytes?: number;
     rawBody?: boolean;
+    streamBody?: boolean;
   }
 }
 
@@ -24,6 +25,9 @@ export const BodyLimit = (maxBodyBytes: number): MethodDecorator => RouteRules({
  * `BodyLimit`, that is `TIDEMARK_MAX_REQUEST_MB`.
  */
 export const RawBody = (): MethodDecorator => RouteRules({ rawBody: true });
+
+/** Gives the route its body as a stream. The route itself has to bound what it keeps of it. */
+export const StreamBody = (): MethodDecorator => RouteRules({ streamBody: true });
 
 type Limits = Pick<JobManagerSettings, 'maxRequestBytes' | 'requestMemoryBytes'>;
 
@@ -40,16 +44,21 @@ export function readBodies(fastify: FastifyInstance, limits: Limits): void {
   };
 
   async function read(request: FastifyRequest, payload: Readable): Promise<unknown> {
-    const { rawBody, maxBodyBytes } = request.routeOptions.config;
+    const { rawBody, streamBody, maxBodyBytes } = request.routeOptions.config;
     const limit = maxBodyBytes ?? (rawBody ? limits.maxRequestBytes : DEFAULT_MAX_BYTES);
     if (request.is404) return undefined;
+    if (streamBody) return payload;
     if (Number(request.headers['content-length']) > limit) throw tooLarge(limit);
     let size = 0;
     const bytes = await collect(payload, request.headers['content-encoding'], (more) => {
       if (size + more > limit) throw tooLarge(limit);
       // A small request, such as the one that cancels a job, is never kept out by large ones.
       if (total + more > limits.requestMemoryBytes + (size + more < MB / 16 ? 16 * MB : 0))
-        throw new Problem(429, 'overloaded', 'The server has as many requests in hand as it can hold. Try again.');
+        throw new Problem(
+          429,
+          'overloaded',
+          'The server has as many requests in hand as it can hold. Try again.',
+        );
       held.set(request, (size += more));
       total += more;
     });
@@ -91,7 +100,9 @@ function collect(payload: Readable, encoding = 'identity', admit: (bytes: number
     const broken = (error: unknown): void =>
       fail(new Problem(400, 'unreadable-body', `The body could not be read: ${messageOf(error)}.`));
     if (payload.destroyed) return broken('the connection was closed');
-    source.on('data', take).on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
+    source
+      .on('data', take)
+      .on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
     for (const stream of new Set([payload, source])) stream.on('error', broken);
   });
 }
@@ -110,5 +121,9 @@ function parseJson(bytes: Buffer, type = 'application/json'): unknown {
 }
 
 function tooLarge(limit: number): Problem {
-  return new Problem(413, 'body-too-large', `The body is over this route's limit of ${limit / MB} MB. Send less at a time.`);
+  return new Problem(
+    413,
+    'body-too-large',
+    `The body is over this route's limit of ${limit / MB} MB. Send less at a time.`,
+  );
 }

@@ -50,8 +50,7 @@ export class PostgresTopics implements TopicAccess {
     return {
       open: async (context) => {
         const topic = await this.topic(name);
-        const keyOf = key ?? ((record: T) => (record as Record<string, unknown> | null)?.[topic.keyField]);
-        return new TopicWriter(this.postgres, topic, keyOf, context);
+        return new TopicWriter(this.postgres, topic, key ?? fieldReader(topic.keyField), context);
       },
     };
   }
@@ -74,4 +73,12 @@ export class PostgresTopics implements TopicAccess {
       throw error;
     }
   }
+}
+
+/** Looks a name up as written, then as a dotted path. */
+function fieldReader(name: string): (record: unknown) => unknown {
+  const step = (value: unknown, field: string): unknown =>
+    typeof value === 'object' ? (value as Record<string, unknown> | null)?.[field] : undefined;
+  const path = name.split('.');
+  return (record) => step(record, name) ?? path.reduce(step, record);
 }
