@@ -1,0 +1,113 @@
+import type { ReactNode } from 'react';
+import type { Timeline } from '../api/answers.js';
+import { formatSpan } from '../format/quantities.js';
+import { useTimes } from '../format/zone.js';
+import type { Band, Frame } from './frame.js';
+import { placeOf, type Plot } from './plot.js';
+
+interface NotesProps {
+  frame: Frame;
+  plot: Plot;
+  watermark: Timeline['watermark'];
+}
+
+/** The room that a note needs, in pixels. */
+const NOTE_WIDTH = 190;
+const WATERMARK_NOTE = { width: 290, height: 62 };
+
+/** Words in the picture itself: on the watermark, on one firing and on one late event. */
+export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
+  const times = useTimes();
+  const fired = frame.bands.findLast(
+    (band) =>
+      band.firedAt !== undefined &&
+      band.key === undefined &&
+      plot.x(band.openedAt) > plot.left + NOTE_WIDTH &&
+      plot.y(band.end) > plot.top + 36,
+  );
+  const late = frame.samples
+    .filter((sample) => sample.late)
+    .map((sample) => placeOf(plot, sample))
+    .findLast(({ x, y }) => {
+      const besideWatermarkNote = y + 40 > plot.bottom - WATERMARK_NOTE.height;
+      const room = plot.right - (besideWatermarkNote ? WATERMARK_NOTE.width : 0) - x;
+      return room > NOTE_WIDTH && y + 40 < plot.bottom;
+    });
+
+  return (
+    <g className="timeline-notes">
+      {typeof watermark === 'number' && (
+        <g className="water" textAnchor="end">
+          <path d={`M${plot.right} ${plot.y(watermark)}V${plot.bottom - (plot.narrow ? 17 : 35)}h-7`} />
+          <circle cx={plot.right} cy={plot.y(watermark)} r={4.5} />
+          <text className="strong" x={plot.right - 12} y={plot.bottom - (plot.narrow ? 13 : 31)}>
+            Watermark {times.clock(watermark)}
+          </text>
+          {!plot.narrow && (
+            <text x={plot.right - 12} y={plot.bottom - 14}>
+              No more events are expected below the line
+            </text>
+          )}
+        </g>
+      )}
+      {fired && !plot.narrow && <FiredNote band={fired} plot={plot} />}
+      {late && !plot.narrow && (
+        <g className="late" transform={`translate(${late.x} ${late.y})`}>
+          <path d="M6 6l9 9h10" />
+          <text className="strong" x={30} y={19}>
+            A late event
+          </text>
+          <text x={30} y={35}>
+            Its window had closed
+          </text>
+        </g>
+      )}
+    </g>
+  );
+}
+
+function FiredNote({ band, plot }: { band: Band; plot: Plot }): ReactNode {
+  const [x, y, textEnd] = [plot.x(band.firedAt!), plot.y(band.end), plot.x(band.openedAt) - 16];
+  return (
+    <g className="fired" textAnchor="end">
+      <path d={`M${x - 5} ${y - 5}l-21 -21H${Math.min(textEnd + 6, x - 26)}`} />
+      <text className="strong" x={Math.min(textEnd, x - 32)} y={y - 22}>
+        This window fired here
+      </text>
+      <text x={Math.min(textEnd, x - 32)} y={y - 6}>
+        The watermark reached its end
+      </text>
+    </g>
+  );
+}
+
+const STATE_NAMES = { open: 'Open', fired: 'Fired', closed: 'Closed' };
+
+/** The state of each window, in the right margin. Sessions overlap there, and go by their colour alone. */
+export function WindowLabels({ frame, plot, watermark }: NotesProps): ReactNode {
+  const detail = (band: Band): string => {
+    if (band.state !== 'open') return band.state === 'fired' ? 'still takes events' : 'result is final';
+    return typeof watermark === 'number' ? `fires in ${formatSpan(band.end - 1 - watermark)}` : 'waiting';
+  };
+  return frame.bands.map((band) => {
+    const [top, bottom] = [Math.max(plot.y(band.end), plot.top), Math.min(plot.y(band.start), plot.bottom)];
+    if (band.key !== undefined || bottom - top < 5) return null;
+    const detailed = bottom - top >= 36 && !plot.narrow;
+    const [x, middle] = [plot.right + (plot.narrow ? 16 : 24), (top + bottom) / 2];
+    return (
+      <g key={band.start} className={`timeline-label ${band.state}`}>
+        <rect x={x - (plot.narrow ? 8 : 12)} y={top + 1.5} width={3} height={bottom - top - 3} rx={1.5} />
+        {bottom - top >= 15 && (
+          <text className="strong" x={x} y={middle + (detailed ? -3 : 4)}>
+            {STATE_NAMES[band.state]}
+          </text>
+        )}
+        {detailed && (
+          <text x={x} y={middle + 12}>
+            {detail(band)}
+          </text>
+        )}
+      </g>
+    );
+  });
+}
