@@ -15,6 +15,7 @@ import { hasManyLate } from './diagnosis/records.js';
 import { JobFigures } from './job-figures.js';
 
 const LAST_MINUTE_MS = 60_000;
+const ENDED_JOBS = 100;
 
 export interface MeasuredJob {
   readonly job: Job;
@@ -42,7 +43,8 @@ export class FiguresService {
 
   /** Every unfinished job, and the latest that have ended. */
   async all(): Promise<MeasuredJob[]> {
-    return this.measure(await this.jobs.listWithPlans());
+    const jobs = await this.jobs.listWithPlans();
+    return this.measure(jobs.slice(0, jobs.filter((job) => !job.endedAt).length + ENDED_JOBS));
   }
 
   async advice({ job, figures }: MeasuredJob): Promise<Advice> {

@@ -18,6 +18,7 @@ const REMEDIES: Record<Failure['cause'], string> = {
     'Keep less state, with shorter windows or fewer keys, or spread the job over more task managers or more memory.',
   crash: "Look at the job's logs for what ended its process, such as a call of process.exit.",
   exchange: LOST_TOUCH,
+  outage: LOST_TOUCH,
   'task-manager-lost': LOST_TOUCH,
   'start-timeout': "See that the job's sources and sinks can be reached from the task managers.",
   'checkpoint-timeout':
