@@ -7,10 +7,10 @@ import { type EagerDestination, EagerWriter } from '../network/eager-writer.js';
 import { parseOptions } from '../network/options.js';
 import { Cluster, type Topic } from './cluster.js';
 import { type KafkaSinkOptions, kafkaSinkOptions, type KafkaSinkSettings } from './kafka-options.js';
-import { type Message, produce } from './produce.js';
+import type { Message } from './encode-batch.js';
+import { produce } from './produce.js';
 import { TransactionSession } from './transactions.js';
 
-const ID_HEADER = Buffer.from('tidemark-id');
 /** How soon new partitions are written to. */
 const METADATA_MS = 60_000;
 
@@ -64,7 +64,7 @@ class KafkaDestination<T> implements Destination<T>, EagerDestination<T> {
   send(rows: readonly string[]): Promise<void> {
     const { compression } = this.settings;
     return this.persist((topic) =>
-      produce(this.cluster, topic, this.toMessages(rows, topic), { compression }),
+      produce(this.cluster, topic, this.toMessages(rows, topic), compression),
     );
   }
 
@@ -72,11 +72,8 @@ class KafkaDestination<T> implements Destination<T>, EagerDestination<T> {
     return this.persist(async (topic) => {
       if (this.session?.writer !== writer) this.session = await TransactionSession.open(this.cluster, writer);
       if (this.session.has(sequence)) return;
-      const messages = this.toMessages(rows, topic);
-      messages.forEach((message, index) => {
-        message.headers = new Map([[ID_HEADER, Buffer.from(`${writer}-${sequence}-${index}`)]]);
-      });
-      await this.session.commit(sequence, topic, messages, { compression: this.settings.compression });
+      const messages = this.toMessages(rows, topic, `${writer}-${sequence}-`);
+      await this.session.commit(sequence, topic, messages, this.settings.compression);
     });
   }
 
@@ -97,12 +94,12 @@ class KafkaDestination<T> implements Destination<T>, EagerDestination<T> {
     });
   }
 
-  private toMessages(rows: readonly string[], { leaders }: Topic): Message[] {
-    const { topic, eventTime } = this.settings;
+  private toMessages(rows: readonly string[], { leaders }: Topic, idPrefix?: string): Message[] {
+    const { eventTime } = this.settings;
     const now = Date.now();
     const unkeyed = { key: undefined, partition: this.turn++ % leaders.length };
     const routes = new Map<string, { key: Buffer | undefined; partition: number }>([['', unkeyed]]);
-    return rows.map((row) => {
+    return rows.map((row, index) => {
       const [time, keyJson, value] = row.split('\t') as [string, string, string];
       if (!routes.has(keyJson)) {
         const key = Buffer.from(keyJson.startsWith('"') ? (JSON.parse(keyJson) as string) : keyJson);
@@ -111,8 +108,8 @@ class KafkaDestination<T> implements Destination<T>, EagerDestination<T> {
       }
       const { key, partition } = routes.get(keyJson)!;
       // Brokers refuse a time before 1970 or far ahead, such as the end of a window that a drain has fired.
-      const timestamp = eventTime && Number(time) >= 0 ? Math.min(Number(time), now) : now;
-      return { topic, partition, key, value: Buffer.from(value), timestamp: BigInt(timestamp) };
+      const timestamp = eventTime && Number(time) >= 0 ? Math.min(Math.floor(Number(time)), now) : now;
+      return { partition, key, value, timestamp, id: idPrefix && idPrefix + index };
     });
   }
 }

@@ -1,6 +1,7 @@
 import { compressionsAlgorithms, crc32c } from '@platformatic/kafka';
 import { decompress as decompressZstd } from 'fzstd';
 import { JobError } from '#core/errors.js';
+import { AT, FLAGS, MAGIC } from './batch-layout.js';
 
 export interface LogRecord {
   readonly offset: number;
@@ -27,20 +28,6 @@ export interface LogBatch {
   readonly nextOffset: number;
 }
 
-/** Where the fields of a batch's header stand, in version 2 of Kafka's format. */
-const AT = {
-  length: 8,
-  magic: 16,
-  crc: 17,
-  attributes: 21,
-  lastOffsetDelta: 23,
-  firstTime: 27,
-  maxTime: 35,
-  producer: 43,
-  count: 57,
-  records: 61,
-};
-const FLAGS = { compression: 0b111, appendTime: 1 << 3, transactional: 1 << 4, control: 1 << 5 };
 const ABORT_MARKER = 0;
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 
@@ -82,7 +69,7 @@ export function readHeaders({ body, headersAt }: LogRecord): [name: string, valu
 
 function checkBatch(batch: Buffer): void {
   const offset = batch.readBigInt64BE(0);
-  if (batch[AT.magic] !== 2)
+  if (batch[AT.magic] !== MAGIC)
     throw new JobError(
       `The Kafka record at offset ${offset} is in the format from before Kafka 0.11. Start after it, with startFrom.`,
     );

@@ -6,13 +6,13 @@ import {
   type Connection,
   endTxnV3,
   initProducerIdV4,
-  NumericMap,
   offsetFetchV8,
   txnOffsetCommitV3,
 } from '@platformatic/kafka';
 import type { Cluster, Topic } from './cluster.js';
 import { isRefusal } from './kafka-errors.js';
-import { type Message, produce, type ProduceOptions } from './produce.js';
+import type { Compression, Message } from './encode-batch.js';
+import { produce } from './produce.js';
 
 /** A transaction lasts for one chunk. One that a crash leaves open holds consumers back until the restart, or this long. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
@@ -27,7 +27,7 @@ const BUSY_PAUSE_MS = 5;
  * transaction and fences every earlier session, so that answer stays true. After any error, open a new one.
  */
 export class TransactionSession {
-  private readonly sequences = new NumericMap();
+  private readonly sequences = new Map<number, number>();
   private lastSequence = -1;
 
   private constructor(
@@ -67,7 +67,7 @@ export class TransactionSession {
     sequence: number,
     topic: Topic,
     messages: readonly Message[],
-    options: ProduceOptions,
+    compression: Compression,
   ): Promise<void> {
     const { cluster, writer, producer, sequences } = this;
     const { producerId, producerEpoch } = producer;
@@ -86,7 +86,7 @@ export class TransactionSession {
         { transactionalId: writer, ...producer, verifyOnly: false, topics: [{ name, partitions }] },
       ]),
     );
-    await produce(cluster, topic, messages, { ...options, ...producer, transactionalId: writer, sequences });
+    await produce(cluster, topic, messages, compression, { ...producer, transactionalId: writer, sequences });
     await whenFree(cluster, transaction, (connection) =>
       addOffsetsToTxnV3.api.async(connection, writer, producerId, producerEpoch, writer),
     );

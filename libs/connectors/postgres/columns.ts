@@ -1,4 +1,3 @@
-import { JobError } from '#core/errors.js';
 import type { Row } from './changes.js';
 
 export interface Column {
@@ -20,9 +19,10 @@ export function columnFor(field: string, columns: readonly Column[]): Column | u
 }
 
 export function checkFieldName(field: string): void {
-  if (field !== '' && Buffer.byteLength(field) <= LONGEST_NAME_BYTES) return;
-  throw new JobError(
-    `the field "${field.slice(0, 100)}" cannot name a column, which takes 1 to ${LONGEST_NAME_BYTES} bytes. Rename it in the job.`,
+  const fits = field.length * 3 <= LONGEST_NAME_BYTES || Buffer.byteLength(field) <= LONGEST_NAME_BYTES;
+  if (fits && field !== '') return;
+  throw new Error(
+    `The field "${field.slice(0, 100)}" cannot name a column, which takes 1 to ${LONGEST_NAME_BYTES} bytes. Rename it in the job.`,
   );
 }
 

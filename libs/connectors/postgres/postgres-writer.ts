@@ -7,6 +7,7 @@ import { millisOf, parseOptions } from '../network/options.js';
 import { reasonOf, Remote } from '../network/remote.js';
 import { describeUrl, Secrets } from '../secrets/secret.js';
 import { foldUpserts, keyFieldsOf, type Row } from './changes.js';
+import { checkFieldName } from './columns.js';
 import {
   type PostgresSinkOptions,
   postgresSinkOptions,
@@ -72,6 +73,7 @@ class PostgresDestination<T extends object> implements Destination<T> {
       throw new Error(
         'The Postgres sink takes objects, with a field for each column. Map the record to one.',
       );
+    for (const field in record) checkFieldName(field);
     if (this.settings.mode === 'upsert') checkKey(record, keyFieldsOf(record, this.settings.primaryKey));
     if (!text.includes('\\u')) return text;
     return text.replace(UNSTORABLE, (escape) => {

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { JobError } from '#core/errors.js';
 import { groupByFields, type Row } from './changes.js';
-import { checkFieldName, type Column, columnFor, inferColumns } from './columns.js';
+import { type Column, columnFor, inferColumns } from './columns.js';
 
 const quote = pg.escapeIdentifier;
 
@@ -64,7 +64,6 @@ export class Table {
     await beginDefinition(this.client);
     const exists = await this.load();
     const added = lacking();
-    added.forEach(({ name }) => checkFieldName(name));
     const definitions = added.map(({ name, type }) => `${quote(name)} ${type}`);
     if (!exists) {
       if (!mayCreate) throw missingTable(this.name);
@@ -116,7 +115,6 @@ export class Table {
 
   private recordset(fields: readonly string[]): string {
     if (fields.length === 0) return 'json_array_elements($1)';
-    fields.forEach(checkFieldName);
     const types = fields.map((field) => `${quote(field)} ${columnFor(field, this.columns)!.type}`);
     return `json_to_recordset($1) AS given (${types.join(', ')})`;
   }

@@ -1,0 +1,16 @@
+import { beforeAll, describe } from 'vitest';
+import { type KafkaBroker, startKafka } from '../support/kafka.js';
+import { describeWith } from '../support/needs.js';
+import { securityCases } from './kafka/security-cases.js';
+import { sinkCases } from './kafka/sink-cases.js';
+import { sourceCases } from './kafka/source-cases.js';
+
+// One file, so that all cases share one broker.
+describeWith(['kafka', 'openssl'], 'Kafka', () => {
+  let broker: KafkaBroker;
+  beforeAll(async () => void (broker = await startKafka()), 600_000);
+
+  describe('source', () => sourceCases(() => broker));
+  describe('sink', () => sinkCases(() => broker));
+  describe('SASL and TLS', () => securityCases(() => broker));
+});
