@@ -62,16 +62,7 @@ class RedisReader<T> implements PartitionReader<T> {
 
   async read(): Promise<SourceBatch<T> | null> {
     if (this.endId !== undefined && this.caughtUp) return null;
-    const { stream } = this.settings;
-    const { info, entries, draining } = await this.link.persist('read from', async (client) => {
-      // This only waits. The entries are read together with the stream's counts.
-      if (this.caughtUp && !this.draining)
-        await client.xreadBuffer('COUNT', 1, 'BLOCK', WAIT_MS, 'STREAMS', stream, this.position.id);
-      return {
-        draining: this.draining,
-        ...(await look(client, stream, this.position.id, this.count, this.endId)),
-      };
-    });
+    const { info, entries, draining } = await this.link.persist('read from', (client) => this.poll(client));
     const loss = findLoss(this.position, info);
     if (loss) return this.passOver(loss, info);
     if (draining) this.endId ??= info.lastId;
@@ -96,6 +87,20 @@ class RedisReader<T> implements PartitionReader<T> {
 
   close(): void {
     this.link.close();
+  }
+
+  private async poll(client: Redis): Promise<{ info: StreamInfo; entries: Entry[]; draining: boolean }> {
+    const { stream } = this.settings;
+    const { id } = this.position;
+    try {
+      // This only waits. The entries are read together with the stream's counts.
+      if (this.caughtUp && !this.draining)
+        await client.xreadBuffer('COUNT', 1, 'BLOCK', WAIT_MS, 'STREAMS', stream, id);
+      return { draining: this.draining, ...(await look(client, stream, id, this.count, this.endId)) };
+    } catch (error) {
+      this.backlog.answered(false);
+      throw error;
+    }
   }
 
   private passOver(loss: string, info: StreamInfo): SourceBatch<T> {
