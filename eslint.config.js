@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   rest: ['core'],
   host: ['core'],
   connectors: ['core'],
-  client: ['core', 'rest'],
+  client: ['core', 'rest', 'jobfile'],
   sdk: ['core', 'connectors'],
   jobfile: ['core', 'connectors', 'sdk'],
   messaging: ['core', 'host'],
@@ -34,7 +34,7 @@ const importRules = Object.entries(MAY_IMPORT).map(([library, allowed]) => ({
           ...(library === 'core'
             ? [
                 {
-                  regex: '^(node:(?!buffer$)|@nestjs/|pg$|typeorm|bullmq|ioredis)',
+                  regex: '^(node:(?!zlib$)|@nestjs/|pg$|typeorm|bullmq|ioredis)',
                   message: 'The engine has no I/O and no framework. Add a port.',
                 },
               ]

@@ -6,6 +6,13 @@ export interface SinkContext extends ConnectorContext {
   readonly restoredCheckpoint: number;
   /** The attempt's first checkpoint. The later ones follow without a gap. */
   readonly firstCheckpoint: number;
+  /**
+   * Resolves once a checkpoint has begun whose barrier this writer has not yet seen. A writer that holds its output
+   * until a barrier can wait for this when it is full. To wait for the barrier itself would keep it from coming.
+   */
+  checkpointStarted(): Promise<void>;
+  /** Reports a record that failed after `write` returned. It throws, unless the step opts in to dead letters. */
+  reject(record: unknown, error: unknown): void;
 }
 
 /** One subtask's end of a sink. `C` is what it needs to commit, and is kept in the checkpoint. */
@@ -29,6 +36,8 @@ export interface SinkWriter<T, C extends Json = Json> {
   commit?(prepared: C): Promise<void>;
   /** Called once those repeats are done, and before the first write. */
   recovered?(): Promise<void>;
+  /** While true, a barrier waits for the promise of `flush`, as the writer may yet `reject` a record. */
+  readonly mayReject?: boolean;
   onWatermark?(watermark: number): void;
   onIdle?(idle: boolean): void;
   /** Frees what the writer holds, and commits nothing. */

@@ -18,6 +18,8 @@ export interface Unreadable {
 /** What one read gave. It is processed whole between two checkpoints, so keep it to about 1,000 records. */
 export interface SourceBatch<T> {
   readonly records: readonly T[];
+  /** Later records, shown only to the timestamp reader's `preview`. */
+  readonly ahead?: readonly T[];
   /** Where reading goes on after this batch. Left out by a source that cannot go back. */
   readonly position?: Json;
   /** For each record, the time that the source itself knows for it. */

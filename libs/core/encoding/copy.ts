@@ -1,0 +1,55 @@
+import {
+  byteKindOf,
+  fromBytes,
+  isPlainPrototype,
+  MAX_DEPTH,
+  tooDeep,
+  unstorable,
+  viewBytes,
+} from './tags.js';
+
+/** A deep copy of what can be stored. Throws for anything else, as a checkpoint would. */
+export function copy<T>(value: T): T {
+  return (isPrimitive(value) ? value : copyObject(value, 0, true)) as T;
+}
+
+/** A deep copy that shares what cannot be stored, for records that a later step may yet turn into plain data. */
+export function copyWherePossible<T>(value: T): T {
+  return (isPrimitive(value) ? value : copyObject(value, 0, false)) as T;
+}
+
+function isPrimitive(value: unknown): boolean {
+  return typeof value === 'object'
+    ? value === null
+    : typeof value !== 'function' && typeof value !== 'symbol';
+}
+
+function copyObject(value: unknown, depth: number, strict: boolean): unknown {
+  if (depth > MAX_DEPTH) throw tooDeep();
+  if (Array.isArray(value)) {
+    const items = value.slice() as unknown[];
+    for (let i = 0; i < items.length; i++)
+      if (!isPrimitive(items[i])) items[i] = copyObject(items[i], depth + 1, strict);
+    return items;
+  }
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (!isPlainPrototype(prototype) && prototype !== null) return copySpecial(value, prototype, depth, strict);
+  const fields: Record<string, unknown> = { ...(value as object) };
+  for (const name in fields)
+    if (!isPrimitive(fields[name])) fields[name] = copyObject(fields[name], depth + 1, strict);
+  return prototype === null ? Object.setPrototypeOf(fields, null) : fields;
+}
+
+function copySpecial(value: unknown, prototype: unknown, depth: number, strict: boolean): unknown {
+  if (prototype === Date.prototype) return new Date((value as Date).getTime());
+  if (prototype === Set.prototype)
+    return new Set(copyObject([...(value as Set<unknown>)], depth, strict) as unknown[]);
+  if (prototype === Map.prototype)
+    return new Map(
+      copyObject([...(value as Map<unknown, unknown>)], depth - 1, strict) as [unknown, unknown][],
+    );
+  const kind = byteKindOf(value as object);
+  if (kind >= 0) return fromBytes(kind, viewBytes(value as object));
+  if (strict) throw unstorable(value);
+  return value;
+}

@@ -1,0 +1,181 @@
+import type { Decoder } from '../encoding/decoder.js';
+import { Encoder } from '../encoding/encoder.js';
+import { grown } from './grow.js';
+import { KeyTable, NO_KEY } from './key-table.js';
+import { signedHash, type Key } from './keys.js';
+
+/** How an operator stores all that it holds for one key, timers included. */
+export interface KeyCodec {
+  writeKey(id: number, out: Encoder): void;
+  /** Fills an id that holds nothing. */
+  readKey(id: number, input: Decoder): void;
+  /** Lets go of whatever an id holds. */
+  releaseKey(id: number): void;
+}
+
+/** The state at a barrier, encoded bit by bit while the operator goes on. */
+export interface Capture {
+  readonly entries: number;
+  /** Encodes a few more keys. False when none is left. */
+  advance(): boolean;
+  /** The blobs that have been filled since the last call. */
+  takeBlobs(): Uint8Array[];
+}
+
+const BLOB_BYTES = 4 * 1024 * 1024;
+const KEYS_PER_ADVANCE = 4096;
+
+/** An entry is one of these, a key, and for `PUT` the operator's bytes. */
+const PUT = 1;
+const DELETE = 2;
+
+/** The id is in `changed`. */
+const CHANGED = 1;
+/** The open capture still has to encode the id. */
+const PENDING = 2;
+/** An earlier capture has the key, so its removal must be recorded. */
+const STORED = 4;
+
+/**
+ * The one way by which operators reach keyed state. An operator asks for a key before it reads or changes it, so
+ * the store knows what a checkpoint must write, and can encode a key's old state just before it is overwritten.
+ * That is why a snapshot never stops the task for longer than a few thousand keys take.
+ */
+export class KeyedStore {
+  private readonly table = new KeyTable();
+  private marks = new Uint8Array(8);
+  private changed: number[] = [];
+  private removed: Key[] = [];
+  private readonly out = new Encoder();
+  private blobs: Uint8Array[] = [];
+
+  constructor(private readonly codec: KeyCodec) {}
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  /** At least as many entries as a capture of the changes would have. */
+  get changes(): number {
+    return this.changed.length + this.removed.length;
+  }
+
+  get idLimit(): number {
+    return this.table.idLimit;
+  }
+
+  keyOf(id: number): Key | undefined {
+    return this.table.keyOf(id);
+  }
+
+  /** For looking only. */
+  find(key: Key, hash: number): number {
+    return this.table.find(key, hash);
+  }
+
+  /** The id of a key that is about to change. The key is added if it is new. */
+  acquire(key: Key, hash: number): number {
+    let id = this.table.find(key, hash);
+    if (id === NO_KEY) id = this.add(key, hash);
+    this.touch(id);
+    return id;
+  }
+
+  /** Says that an id is about to change. */
+  touch(id: number): void {
+    if ((this.marks[id]! & CHANGED) !== 0) return;
+    this.encodePending(id);
+    this.marks[id]! |= CHANGED;
+    this.changed.push(id);
+  }
+
+  /** Removes a key that has been touched. */
+  remove(id: number): void {
+    if (this.marks[id]! & STORED) this.removed.push(this.table.keyOf(id)!);
+    this.marks[id]! &= CHANGED;
+    this.codec.releaseKey(id);
+    this.table.remove(id);
+  }
+
+  /** Starts a capture of everything, or of the changes since the last, which must have ended. */
+  capture(full: boolean): Capture {
+    const { marks, table, changed } = this;
+    const removed = full ? [] : this.removed;
+    const ids = full ? undefined : changed;
+    const count = ids?.length ?? table.idLimit;
+    let entries = removed.length;
+    for (let i = 0; i < count; i++) {
+      const id = ids ? ids[i]! : i;
+      const live = table.keyOf(id) !== undefined;
+      marks[id] = live ? PENDING | STORED : 0;
+      if (live) entries++;
+    }
+    this.changed = [];
+    this.removed = [];
+
+    // Removals have blobs of their own, which come first: a key may have been removed and then added again.
+    const removals = new Encoder();
+    let next = 0;
+    let removalsLeft = removed.length;
+    let ready: Uint8Array[] = [];
+    const advance = (): boolean => {
+      if (removalsLeft > 0) {
+        for (let budget = KEYS_PER_ADVANCE; budget > 0 && removalsLeft > 0; budget--) {
+          removals.byte(DELETE);
+          removals.value(removed[--removalsLeft]);
+        }
+        if (removalsLeft === 0 || removals.length >= BLOB_BYTES) ready.push(removals.take());
+        return true;
+      }
+      for (const end = Math.min(next + KEYS_PER_ADVANCE, count); next < end; next++)
+        this.encodePending(ids ? ids[next]! : next);
+      if (next === count && this.out.length > 0) this.blobs.push(this.out.take());
+      ready.push(...this.blobs.splice(0));
+      return next < count;
+    };
+    const takeBlobs = (): Uint8Array[] => {
+      const taken = ready;
+      ready = [];
+      return taken;
+    };
+    return { entries, advance, takeBlobs };
+  }
+
+  /** Applies one blob of a capture, keeps the keys that this subtask `owns`, and counts its entries. */
+  load(input: Decoder, owns: (hash: number) => boolean): number {
+    let entries = 0;
+    for (; !input.done; entries++) {
+      const kind = input.byte();
+      const key = input.value() as Key;
+      const hash = signedHash(key);
+      let id = this.table.find(key, hash);
+      if (id !== NO_KEY) this.codec.releaseKey(id);
+      if (kind === PUT) {
+        if (id === NO_KEY) id = this.add(key, hash);
+        this.codec.readKey(id, input);
+        this.marks[id] = STORED;
+        if (owns(hash)) continue;
+        this.codec.releaseKey(id);
+      }
+      if (id === NO_KEY) continue;
+      this.marks[id] = 0;
+      this.table.remove(id);
+    }
+    return entries;
+  }
+
+  private add(key: Key, hash: number): number {
+    const id = this.table.add(key, hash);
+    if (id === this.marks.length) this.marks = grown(this.marks, id + 1);
+    return id;
+  }
+
+  private encodePending(id: number): void {
+    if ((this.marks[id]! & PENDING) === 0) return;
+    this.marks[id]! &= ~PENDING;
+    this.out.byte(PUT);
+    this.out.value(this.table.keyOf(id));
+    this.codec.writeKey(id, this.out);
+    if (this.out.length >= BLOB_BYTES) this.blobs.push(this.out.take());
+  }
+}
