@@ -105,6 +105,8 @@ describe('event time', () => {
   test('nothing is said of a silence that the clock will end', () => {
     const plan = windowPlan({ watermarks: { delayMs: 0, advancesWhenQuiet: true } });
     expect(codesAfter(20, () => waiting(60, fed('0', 0)), { plan })).toEqual([]);
+    const lagging = (second: number) => waiting(60, fed('0', 0, { watermark: at(second - 5) }));
+    expect(codesAfter(20, lagging, { plan: windowPlan({ watermarks: {} }) })).toEqual([]);
   });
 
   test('events whose timestamps do not rise are told from silence', () => {

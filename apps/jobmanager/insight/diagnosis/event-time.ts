@@ -61,8 +61,10 @@ function waitOf(figures: JobFigures, node: PlanNode): Wait | undefined {
   return { node: node.id, now, subject, due, origins, behind: [slowest, ...others] };
 }
 
+/** A watermark that follows the clock needs no events, so their absence holds nothing back. */
 function isSilent({ hasBacklog, ages, maker }: Origin): boolean {
-  return !hasBacklog && ages.silentMs >= SILENT_MS && !maker.watermarks?.advancesWhenQuiet;
+  if (hasBacklog || maker.watermarks?.advancesWhenQuiet) return false;
+  return Math.min(ages.silentMs, ages.standingMs) >= SILENT_MS;
 }
 
 function noWatermarks({ node, subject, behind }: Wait): Finding | undefined {
