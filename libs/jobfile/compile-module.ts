@@ -35,7 +35,7 @@ export async function compileModule(path: string): Promise<string> {
     plugins: [runningInstallation, ownLocations],
   }).catch(explainFailure);
   const output = (ending: string): string => outputFiles.find((file) => file.path.endsWith(ending))!.text;
-  return `${output('.js')}//# sourceURL=job.bundle.js\n${inlineSourceMap(output('.map'), dirname(path))}`;
+  return `${output('.js')}${inlineSourceMap(output('.map'), dirname(path))}`;
 }
 
 const runningInstallation: Plugin = {
@@ -69,7 +69,7 @@ const ownLocations: Plugin = {
   },
 };
 
-/** A bundle has no address of its own for relative sources to start from, so they are made absolute. */
+/** A bundle is loaded far from its sources, so their paths are made absolute. */
 function inlineSourceMap(text: string, folder: string): string {
   const map = JSON.parse(text) as { sources: string[] };
   const base = pathToFileURL(resolve(folder, 'job.bundle.js'));

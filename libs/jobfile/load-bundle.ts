@@ -1,6 +1,10 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { buildGraph, isJobDefinition, type JobDefinition, type JobOptions } from '#core/api/job.js';
 import { JobError, messageOf } from '#core/errors.js';
-import type { JobGraph } from '#core/graph/job-graph.js';
+import type { JobGraph } from '#core/graph/graph.js';
 import { type Bundle, toBundle } from './bundle.js';
 import { provideApi } from './installation.js';
 import { userFrames } from './user-frames.js';
@@ -36,15 +40,26 @@ async function importJob(code: string): Promise<JobDefinition> {
   await provideApi();
   // Only now, so that Node does not spend time on the maps of the engine's own files.
   process.setSourceMapsEnabled(true);
-  const url = `data:text/javascript;base64,${Buffer.from(code).toString('base64')}`;
-  const module = (await import(url).catch((error: unknown) => {
-    throw located(error);
-  })) as { default?: { default?: unknown } };
+  const module = (await importCode(code)) as { default?: { default?: unknown } };
   // The second is a CommonJS file that was compiled from an ES module.
   const job = [module.default, module.default?.default].find(isJobDefinition);
   if (!job)
     throw new JobError("The file exports no job. Write: export default defineJob('name', (env) => { ... });");
   return job;
+}
+
+/** By way of a file, as Node maps no stack trace of a `data:` URL. */
+async function importCode(code: string): Promise<unknown> {
+  const folder = await mkdtemp(join(tmpdir(), 'tidemark-job-'));
+  try {
+    const file = join(folder, 'job.mjs');
+    await writeFile(file, code);
+    return await import(pathToFileURL(file).href).catch((error: unknown) => {
+      throw located(error);
+    });
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
 }
 
 function located(error: unknown): JobError {

@@ -1,5 +1,8 @@
 import { fork } from 'node:child_process';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { JobError } from '#core/errors.js';
 import type { JobPlan } from '#core/graph/plan.js';
@@ -35,8 +38,11 @@ export async function planBundle(bundle: Bundle, limits = LIMITS): Promise<JobPl
 
 async function planInChild(request: PlanningRequest): Promise<JobPlan> {
   const { timeoutMs, memoryMb } = request.limits;
+  // A child that is killed while it loads cannot remove its own temporary files.
+  const scratch = await mkdtemp(join(tmpdir(), 'tidemark-plan-'));
   const child = fork(createRequire(import.meta.url).resolve('#jobfile/planner-process.js'), {
     cwd: workingFolder(request.bundle),
+    env: { ...process.env, TMPDIR: scratch },
     execArgv: [],
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });
@@ -62,5 +68,6 @@ async function planInChild(request: PlanningRequest): Promise<JobPlan> {
   } finally {
     clearTimeout(timer);
     child.kill('SIGKILL');
+    await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { fileSource } from '#connectors/file/file-source.js';
-import { stdinSource } from '#connectors/stdio/stdin.js';
+import { stdinSource } from '#connectors/stdio/stdin-source.js';
 import type { TopicAccess } from '#core/connector/topics.js';
 import { toJsonText } from '#core/encoding/json-text.js';
 import { JobError } from '#core/errors.js';

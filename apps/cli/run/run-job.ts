@@ -29,6 +29,12 @@ const CLOSING_MS = 5000;
 
 /** Runs a job in this thread until its input ends, and gives the exit code. */
 export async function runJob(file: string, flags: RunFlags): Promise<number> {
+  // Node would exit without a word.
+  process.once('beforeExit', () => {
+    process.exitCode = reportFailure(
+      new JobError('The job waits for a promise that nothing is left to settle.'),
+    );
+  });
   const build = await loadBundle(await bundleFile(file, jobArguments(flags)));
   const { plan } = build();
   const topics = fileTopics(plan, flags.input ?? {});
@@ -76,9 +82,6 @@ export async function runJob(file: string, flags: RunFlags): Promise<number> {
   void run.done.finally(flush).then(() => end({ type: 'finished' }), fail);
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => end({ type: 'interrupted' }));
   process.on('uncaughtException', fail);
-  process.once('beforeExit', () =>
-    fail(new JobError('The job cannot go on: it waits for a promise that nothing is left to settle.')),
-  );
 
   const describe = (): string => accountLine(nodeAccounts(plan, run.status()));
   const ending = await (flags.quiet ? ended : withProgress(describe, ended));
