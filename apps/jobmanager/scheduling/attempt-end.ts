@@ -25,7 +25,9 @@ export function failing(job: ManagedJob, attempt: Attempt, fault: Fault, now: nu
 }
 
 /** The attempt is fenced off before it is cancelled, so a `cancel` that is lost only leaves it to the heartbeat. */
-function withoutAttempt(job: ManagedJob, attempt: Attempt, transition: Transition): Decision {
+function withoutAttempt(job: ManagedJob, attempt: Attempt, step: Transition): Decision {
+  const committing = job.supervision?.coordinator?.round.phase === 'committing';
+  const transition = committing ? { ...step, actual: { ...step.actual, commitInDoubt: true } } : step;
   const command = { type: 'cancel', jobId: job.id, attempt: attempt.number } as const;
   const cancels = [...new Set(attempt.placement)].map((taskManager): Effect => ({
     type: 'send',

@@ -1,6 +1,6 @@
 import { hasEnded, versionToRun } from '#storage/jobs/job-record.js';
 import type { Actual, Attempt, RestingState } from '#storage/jobs/job-record.js';
-import { dueSavepoints, saving, settlingSavepoints, then } from './managed-job.js';
+import { dueSavepoints, planOf, saving, settlingSavepoints, then } from './managed-job.js';
 import type { Decision, ManagedJob } from './managed-job.js';
 import { place } from './placement.js';
 import type { World } from './placement.js';
@@ -76,8 +76,18 @@ function resting(job: ManagedJob): Decision {
 }
 
 function savepointsOfLatest(job: ManagedJob, ids: readonly string[]): Decision {
-  const failure = job.actual.checkpoint ? undefined : 'The job has no checkpoint yet, and is not running.';
-  return settlingSavepoints(job, ids, failure);
+  return settlingSavepoints(job, ids, unfitForSavepoint(job));
+}
+
+/** A job that starts from a savepoint repeats no commit, so output that is in doubt would never be written. */
+function unfitForSavepoint(job: ManagedJob): string | undefined {
+  const { checkpoint, commitInDoubt, state, version } = job.actual;
+  if (!checkpoint) return 'The job has no checkpoint yet, and is not running.';
+  // A topic's output is committed with the checkpoint itself, and a cancelled job can never make up for it.
+  const outside = planOf(job, version).nodes.some(({ type, connector }) => type === 'sink' && connector?.connector !== 'topic');
+  return commitInDoubt && outside && state !== 'CANCELED'
+    ? `The job's sinks may not have committed checkpoint ${checkpoint.id}. Take the savepoint when the job has run again.`
+    : undefined;
 }
 
 function allSavepointsOfLatest(job: ManagedJob): Decision {

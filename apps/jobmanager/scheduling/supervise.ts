@@ -88,7 +88,7 @@ function starting(job: ManagedJob, attempt: Attempt, supervision: Supervision, n
     const coordinator = begin(attempt.firstCheckpoint, now, checkpointIntervalMs);
     const { counts, checkpoint } = job.actual;
     const restored = counts.restored + (checkpoint ? 1 : 0);
-    const actual: Actual = { ...job.actual, state: 'RUNNING', counts: { ...counts, restored } };
+    const actual: Actual = { ...job.actual, state: 'RUNNING', commitInDoubt: undefined, counts: { ...counts, restored } };
     return saving({ ...job, supervision: { ...supervision, coordinator } }, { actual });
   }
   const timeoutMs = Math.max(START_TIMEOUT_MS, checkpointTimeoutMs);

@@ -67,6 +67,8 @@ export interface Actual {
   readonly version: number;
   /** The latest complete checkpoint. That of a job started from a savepoint is the savepoint's. */
   readonly checkpoint?: { readonly id: number; readonly completedAt: number };
+  /** An attempt ended before its sinks said that they had committed that checkpoint. The next one repeats it. */
+  readonly commitInDoubt?: boolean;
   readonly counts: {
     readonly restarts: number;
     readonly completed: number;
