@@ -5,7 +5,7 @@ export const HEARTBEAT_MS = 1000;
 export const LEASE_MS = 10_000;
 
 /** The same for one whose connection has closed, as happens at once when it is killed. */
-const DISCONNECTED_LEASE_MS = 1500;
+export const DISCONNECTED_LEASE_MS = 1500;
 
 /** SQL: whether the connection that made the last heartbeat of `row` is still open. */
 export function isConnected(row: string): string {

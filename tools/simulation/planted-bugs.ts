@@ -1,0 +1,49 @@
+import type { LoadHook } from 'node:module';
+
+interface Bug {
+  readonly file: string;
+  readonly right: RegExp;
+  readonly wrong: string;
+}
+
+/** Mistakes that are made in the real code as it is loaded, to show that the simulation notices them. */
+export const BUGS: Readonly<Record<string, Bug>> = {
+  /** Slots are told to commit without waiting for the checkpoint to be stored. */
+  'commit-early': {
+    file: 'apps/jobmanager/scheduling/job-driver.js',
+    right: /await (store\.save\(.*\));/,
+    wrong: '$1.catch((error) => this.end(error));',
+  },
+  /** A delayed snapshot of an earlier attempt is taken for one of the live attempt. */
+  'stale-snapshot': {
+    file: 'apps/jobmanager/scheduling/managed-job.js',
+    right: /attempt !== job\.actual\.attempt\?\.number/,
+    wrong: "(event.type === 'progress' && $&)",
+  },
+  /** A new leader assumes that a barrier that it inherited came after all the changes that it knows of. */
+  'inherited-barrier': {
+    file: 'apps/jobmanager/checkpoints/coordinator.js',
+    right: /inherited \? -1 : /,
+    wrong: '',
+  },
+  /** A restored sink does not repeat the commit of its checkpoint. */
+  'forgotten-commit': {
+    file: 'libs/core/operators/sink-runner.js',
+    right: /restore\?\.skipCommits/,
+    wrong: 'true',
+  },
+};
+
+let planted: Bug | undefined;
+
+export function initialize(name: string): void {
+  planted = BUGS[name];
+}
+
+export const load: LoadHook = async (url, context, next) => {
+  const loaded = await next(url, context);
+  if (!planted || !url.endsWith(planted.file)) return loaded;
+  const source = Buffer.from(loaded.source as Uint8Array).toString();
+  if (!planted.right.test(source)) throw new Error(`${planted.file} no longer has ${String(planted.right)}.`);
+  return { ...loaded, source: source.replace(planted.right, planted.wrong) };
+};
