@@ -1,11 +1,14 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AuthModule } from './auth/auth.module.js';
+import { SavepointsModule } from './checkpoints/savepoints.module.js';
+import { ClusterModule } from './cluster/cluster.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { HealthModule } from './health/health.module.js';
+import { JobsModule } from './jobs/jobs.module.js';
 import { ResourcesModule, type Resources } from './resources.module.js';
 
 @Module({
-  imports: [AuthModule, ConsoleModule, HealthModule],
+  imports: [AuthModule, ConsoleModule, HealthModule, JobsModule, SavepointsModule, ClusterModule],
 })
 export class AppModule {
   static on(resources: () => Resources): DynamicModule {
