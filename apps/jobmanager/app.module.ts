@@ -6,9 +6,18 @@ import { ConsoleModule } from './console/console.module.js';
 import { HealthModule } from './health/health.module.js';
 import { JobsModule } from './jobs/jobs.module.js';
 import { ResourcesModule, type Resources } from './resources.module.js';
+import { TopicsModule } from './topics/topics.module.js';
 
 @Module({
-  imports: [AuthModule, ConsoleModule, HealthModule, JobsModule, SavepointsModule, ClusterModule],
+  imports: [
+    AuthModule,
+    ConsoleModule,
+    HealthModule,
+    JobsModule,
+    SavepointsModule,
+    ClusterModule,
+    TopicsModule,
+  ],
 })
 export class AppModule {
   static on(resources: () => Resources): DynamicModule {
