@@ -1,13 +1,28 @@
 import { randomBytes } from 'node:crypto';
+import { chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import pg from 'pg';
 import { EmbeddedPostgres } from '../../apps/cli/embedded/postgres.js';
 import { onCleanup } from './cleanup.js';
 import { tempFolder } from './folders.js';
 
-/** A server of the caller's own, to stop, restart or configure. */
-export async function startPostgres(settings?: Record<string, string>): Promise<EmbeddedPostgres> {
-  const postgres = await EmbeddedPostgres.open({ folder: tempFolder(), throwaway: true, settings });
+/** A server of the caller's own, to stop and start. With the paths of a certificate and its key, it offers TLS. */
+export async function startPostgres({
+  tls,
+}: { tls?: { cert: string; key: string } } = {}): Promise<EmbeddedPostgres> {
+  const folder = tempFolder();
+  const postgres = await EmbeddedPostgres.open({ folder, throwaway: true });
   onCleanup(() => postgres.stop());
+  if (tls) {
+    const { uid, gid } = statSync(join(folder, 'data'));
+    for (const [name, source] of Object.entries({ 'server.crt': tls.cert, 'server.key': tls.key })) {
+      writeFileSync(join(folder, 'data', name), readFileSync(source), { mode: 0o600 });
+      chownSync(join(folder, 'data', name), uid, gid);
+    }
+    await query(postgres.url, 'ALTER SYSTEM SET ssl = on');
+    await postgres.stop();
+    await postgres.start();
+  }
   return postgres;
 }
 

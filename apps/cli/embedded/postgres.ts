@@ -15,7 +15,6 @@ export interface PostgresOptions {
   readonly folder: string;
   /** For data that need not outlive a power cut: nothing is synced to disk, and Ctrl-C reaches the server. */
   readonly throwaway?: boolean;
-  readonly settings?: Readonly<Record<string, string>>;
 }
 
 const SETTINGS = {
@@ -95,7 +94,6 @@ export class EmbeddedPostgres {
     const settings = Object.entries({
       ...SETTINGS,
       ...(this.options.throwaway && { fsync: 'off', full_page_writes: 'off' }),
-      ...this.options.settings,
       port: this.port,
       cluster_name: clusterName(this.data),
     }).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
