@@ -94,6 +94,7 @@ export class Gate implements Part {
       stored.some(([source], index) => source !== this.inlets[index]!.node)
     )
       return;
+    this.valve.output = fromWatermarkValue(restored.own<WatermarkValue>('input-watermark')!);
     stored.forEach(([, watermark, idle, aligned], index) =>
       Object.assign(this.inlets[index]!.time, { watermark: fromWatermarkValue(watermark), idle, aligned }),
     );
@@ -107,7 +108,7 @@ export class Gate implements Part {
       time.idle && !time.finished,
       time.aligned || time.finished,
     ]);
-    return { parts: { inputs } };
+    return { parts: { inputs, 'input-watermark': toWatermarkValue(this.valve.output) } };
   }
 
   status(): Partial<NodeStatus> {

@@ -43,8 +43,10 @@ export class GateTask extends Task {
 
   override begin(): void {
     super.begin();
-    this.gate.valve.output = this.head.currentWatermark;
-    this.gate.valve.checkIdle();
+    const { valve } = this.gate;
+    if (valve.output > this.head.currentWatermark) this.head.watermark(valve.output);
+    else valve.output = this.head.currentWatermark;
+    valve.checkIdle();
   }
 
   protected work(): boolean {
