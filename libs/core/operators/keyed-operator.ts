@@ -170,12 +170,11 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
   private wakeAll(domain: TimeDomain, limit: number): boolean {
     const schedule = domain === 'event' ? this.schedules.event : this.schedules.processing;
     if (schedule.earliest > limit) return true;
-    const { pulse } = this.slot;
     for (let budget = TIMERS_PER_TURN; budget > 0; budget--) {
       const id = schedule.pop(limit);
       if (id === NO_KEY) return true;
       if (budget === TIMERS_PER_TURN) this.slot.changed();
-      pulse[0]!++;
+      this.ledger.enter();
       this.store.touch(id);
       this.wake(id, schedule.poppedTime, domain);
     }

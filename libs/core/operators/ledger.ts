@@ -17,6 +17,8 @@ export class Ledger implements Part {
   readonly node: string;
   readonly account = emptyAccount();
   private lastRejection: string | undefined;
+  private readonly pulse: Int32Array;
+  private readonly index: number;
   private readonly onError: GraphNode['onError'];
 
   constructor(
@@ -26,6 +28,14 @@ export class Ledger implements Part {
   ) {
     this.node = node.id;
     this.onError = node.onError;
+    this.pulse = task.slot.pulse;
+    this.index = task.slot.indexOf(node.id);
+  }
+
+  /** Call before the node's code runs for a record or a timer, so that a watchdog sees progress and can name a loop. */
+  enter(): void {
+    this.pulse[0]!++;
+    this.pulse[1] = this.index;
   }
 
   /** For code that has had no effect: the record becomes a dead letter, unless bad records fail the job. */

@@ -15,6 +15,7 @@ export class SinkStep extends ChainedStep {
   record(value: unknown, timestamp: number): void {
     const { runner, ledger } = this;
     runner.written = true;
+    ledger.enter();
     try {
       runner.writer.write(value, timestamp);
     } catch (error) {

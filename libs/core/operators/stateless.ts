@@ -41,6 +41,7 @@ export class MapStep extends ChainedStep {
   record(value: unknown, timestamp: number, input = 0): void {
     const transform = this.functions[input]!;
     let result: unknown;
+    this.ledger.enter();
     try {
       result = transform(value);
     } catch (error) {
@@ -62,6 +63,7 @@ export class FlatMapStep extends ChainedStep {
   record(value: unknown, timestamp: number, input = 0): void {
     const expand = this.functions[input]!;
     let results: unknown[];
+    this.ledger.enter();
     try {
       // All are made before any is emitted, so that a record which throws halfway leaves nothing behind.
       const made = expand(value);
@@ -85,6 +87,7 @@ export class FilterStep extends ChainedStep {
   record(value: unknown, timestamp: number): void {
     const { keep } = this;
     let kept: unknown;
+    this.ledger.enter();
     try {
       kept = keep(value);
     } catch (error) {
@@ -109,6 +112,7 @@ export class ProcessStep extends ChainedStep {
   record(value: unknown, timestamp: number, input = 0): void {
     const { emitter } = this;
     emitter.time = timestamp;
+    this.ledger.enter();
     try {
       this.spec.elements[input]!(
         value,

@@ -40,6 +40,7 @@ export class WatermarkStep extends ChainedStep implements Part {
 
   record(value: unknown, previous: number): void {
     let timestamp: number;
+    this.ledger.enter();
     try {
       timestamp = this.timestamper.reader.read(value, Number.isNaN(previous) ? undefined : previous);
     } catch (error) {

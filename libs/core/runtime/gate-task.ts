@@ -97,10 +97,12 @@ export class GateTask extends Task {
   private read(inlet: Inlet, frame: Decoder): boolean {
     const { head, slot } = this;
     const { pulse } = slot;
+    const index = slot.indexOf(this.node);
     if (!frame.done && frame.peek() !== frames.BARRIER) slot.changed();
     while (!frame.done) {
       if (head.full) return false;
       pulse[0]!++;
+      pulse[1] = index;
       const kind = frame.byte();
       if (kind === frames.KEYED_RECORD) {
         const hash = frame.int32();

@@ -53,7 +53,7 @@ export interface SlotPorts {
   readonly deadLetters: Sink<DeadLetter>;
   /**
    * Two cells that another thread can watch. The first changes with every record and timer. The second has the
-   * index in the plan of the node whose task is running, or -1.
+   * index in the plan of the node whose code ran last, while a turn lasts,, or -1.
    */
   readonly pulse?: Int32Array;
   report(event: SlotEvent): void;

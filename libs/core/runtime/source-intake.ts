@@ -49,14 +49,13 @@ export class SourceIntake {
     const { outlet, spec } = this;
     const { ledger } = outlet;
     const { account, task } = ledger;
-    const { pulse } = task.slot;
     const { reader } = this.timestamper;
     const { records, timestamps, arrival = task.now() } = batch;
     const maxAheadMs = batch.writtenByJob ? Infinity : spec.maxAheadMs;
     // A user's generator reads the record after it has gone downstream, where it could be changed.
     const shared = spec.watermarks.createGenerator !== undefined && spec.watermarks.delayMs === undefined;
     for (let i = 0; i < records.length; i++) {
-      pulse[0]!++;
+      ledger.enter();
       this.index = i;
       const record = records[i];
       const arrived = typeof arrival === 'number' ? arrival : arrival[i]!;
