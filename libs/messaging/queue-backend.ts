@@ -52,8 +52,11 @@ export async function postgresQueues(config: pg.PoolConfig): Promise<QueueBacken
     // A worker keeps one connection to listen on, and a process has one worker.
     max: 4,
     keepAlive: true,
-    // A lost message is repeated, so none has to wait for the disk.
-    options: `${config.options ?? ''} -c search_path=bullmq -c synchronous_commit=off`,
+    onConnect: async (client) => {
+      await config.onConnect?.(client);
+      // A lost message is repeated, so none has to wait for the disk.
+      await client.query('SET search_path = bullmq; SET synchronous_commit = off');
+    },
   });
   // A broken connection also fails the query that is using it, which is where it is handled.
   pool.on('error', () => undefined).on('connect', (client) => client.on('error', () => undefined));
