@@ -11,7 +11,9 @@ import { readLog, type Run } from './log.js';
 import { START_AFRESH, type Reading, type TopicPosition } from './position.js';
 import { Wakeup } from './wakeup.js';
 
-const FETCH = { maxEvents: 8 * BATCH_EVENTS, maxBytes: 2 * 2 ** 20 };
+const FETCH_EVENTS = 8 * BATCH_EVENTS;
+/** Shared among a topic's partitions, since each has a reader that fetches ahead. */
+const FETCH_BYTES = 4 * 2 ** 20;
 /** Notifications do the waking. This only covers a listening connection that died without a sign. */
 const POLL_MS = 5000;
 /** A reader that has caught up asks at most this often, so that many small appends share a query. */
@@ -99,7 +101,8 @@ export class TopicReader<T> implements PartitionReader<T> {
       const endsHere = this.drainAt === 'current-end';
       const { runs, ranges } = await readLog(sql, topic.id, {
         from: new Map([[partition, this.offset]]),
-        ...FETCH,
+        maxEvents: FETCH_EVENTS,
+        maxBytes: Math.ceil(FETCH_BYTES / topic.partitions),
       });
       this.knownEnd = this.checkedEnd(ranges[0]);
       this.runs = runs;
