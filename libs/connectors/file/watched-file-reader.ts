@@ -7,8 +7,11 @@ import { recordsThatSettleDates, toSourceBatch, type FilePosition, type FileTask
 import { statIfThere } from './list-files.js';
 import { OpenFile, type Fingerprint } from './open-file.js';
 
-/** At a drain, how long a last line without its end is given to show that it is still being written. */
+/** How long a file that is about to be left is given to show that it is still being written. */
 const LAST_LINE_WAIT_MS = 1000;
+/** How long a line may lack its end before the user is told why it is not read. */
+const UNFINISHED_NOTICE_MS = 5000;
+const LEAST_BYTES = 4;
 
 /** Follows the file of one name as it grows. When another takes its place, that one is read from its start. */
 export class WatchedFileReader implements PartitionReader<Json> {
@@ -20,6 +23,7 @@ export class WatchedFileReader implements PartitionReader<Json> {
   private closed = false;
   /** Set when the bytes end in the middle of what was being written, so that their last line is no record. */
   private cutShort = false;
+  private unfinishedBytes = 0;
   private wake = (): void => undefined;
 
   constructor(
@@ -56,7 +60,8 @@ export class WatchedFileReader implements PartitionReader<Json> {
       const last = this.draining;
       await this.file?.close();
       this.file = await OpenFile.open(path);
-      if (this.file) {
+      // Until it has a few bytes, not even a file's encoding is known.
+      if (this.file && (last || (await this.file.stat()).size >= LEAST_BYTES)) {
         if (from && !(await this.file.continues(from.head, resumeOffset(from.bookmark)))) {
           context.log(
             'warn',
@@ -70,7 +75,7 @@ export class WatchedFileReader implements PartitionReader<Json> {
         this.backlog = false;
         if (last) return;
         // A file that has gone must not hold the watermark.
-        if (!absent) yield { records: [], idle: true };
+        if (!absent) yield { records: [], idle: !this.file || undefined };
         absent = true;
         await this.sleep(this.intervalMs);
       }
@@ -93,7 +98,7 @@ export class WatchedFileReader implements PartitionReader<Json> {
           ? await recordsThatSettleDates(batch.records, this.file ?? file, this.task).catch(() => [])
           : [];
         first &&= batch.records.length === 0;
-        if (batch.unfinishedBytes !== undefined) this.backlog = false;
+        if (batch.unfinishedBytes !== undefined) [this.backlog, this.unfinishedBytes] = [false, batch.unfinishedBytes];
         yield { ...toSourceBatch(batch, name, this.head), ...(ahead.length > 0 && { ahead }) };
         if (batch.unfinishedBytes !== undefined && this.cutShort) break;
       }
@@ -146,12 +151,22 @@ export class WatchedFileReader implements PartitionReader<Json> {
   }
 
   private async nextChange(offset: number): Promise<Change> {
-    for (let seen = await this.file!.stat(); !this.closed;) {
+    const { path, context } = this.task;
+    const seen = await this.file!.stat();
+    while (!this.closed) {
       if (!this.draining && seen.size === offset) await this.sleep(this.intervalMs);
-      const now = await statIfThere(this.task.path);
-      if (now?.ino !== seen.ino) return (await this.adoptCopy(offset)) ? 'grown' : 'gone';
+      const now = await statIfThere(path);
+      if (now?.ino !== seen.ino) {
+        if (await this.adoptCopy(offset)) return 'grown';
+        // A program goes on writing to a rotated log until it is told to open the new one.
+        await this.sleep(LAST_LINE_WAIT_MS);
+        return 'gone';
+      }
       if (this.draining || now.size !== offset || now.mtimeMs !== seen.mtimeMs) break;
-      seen = now;
+      if (this.unfinishedBytes > 0 && context.clock.now() - now.mtimeMs > UNFINISHED_NOTICE_MS) {
+        context.notice(`The end of ${path} is not read yet, as it lacks a line end or a row below its header.`);
+        this.unfinishedBytes = 0;
+      }
     }
     return 'grown';
   }
