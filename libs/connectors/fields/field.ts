@@ -13,7 +13,7 @@ export function field(name: string): (record: unknown) => unknown {
   const path = name.split('.');
   const whole = looseField(name);
   const steps = path.map(looseField);
-  const inherited = name in Object.prototype;
+  const inherited = name in Array.prototype;
   return (record) => {
     if (!hasFields(record)) return typeof record === 'string' && name === LINE ? record : undefined;
     const value = inherited ? own(record, name) : record[name];

@@ -22,10 +22,13 @@ export function findHeader(rows: readonly SampleRow[]): { index: number; isHeade
     valueColumns.some((column) => values[index]![column]) &&
     valueColumns.every((column) => values[index]![column] || meansMissing(top[index]!.cells[column]!.trim()));
 
+  const followsGap = (index: number): boolean => top[index]!.line > top[index - 1]!.line + 1;
+  const startsBlock = (index: number): boolean => followsGap(index) && !followsGap(index + 1);
+
   const firstData = top.findIndex((_, index) => isData(index));
   let best: { index: number; names: number } | undefined;
   for (let index = 0; index < Math.min(firstData < 0 ? top.length : firstData, ROWS_SEARCHED); index++) {
-    const { cells, line } = top[index]!;
+    const { cells } = top[index]!;
     const names = new Set(cells.map((cell) => cell.trim()).filter((cell, at) => cell && !values[index]![at]))
       .size;
     if (names === 0 || filled[index]! < Math.min(usuallyFilled - 1, 2)) continue;
@@ -35,7 +38,7 @@ export function findHeader(rows: readonly SampleRow[]): { index: number; isHeade
       if (filled[best.index]! < Math.min(usuallyFilled - 1, 2) || top[best.index]!.cells.length < width)
         best = { index, names };
       else if (2 * filled[best.index]! <= filled[index]! && index === best.index + 1) best = { index, names };
-    } else if (names > best.names || (names === best.names && line > top[index - 1]!.line + 1)) {
+    } else if (names > best.names || (names === best.names && startsBlock(index))) {
       best = { index, names };
     }
   }

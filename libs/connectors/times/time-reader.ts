@@ -55,8 +55,11 @@ export class TimeReader implements TimestampReader<unknown> {
     const values = records.map(this.peek);
     const unit = commonest(values.map((value) => (isEpoch(value) ? plausibleUnit(value) : undefined)));
     if (unit) this.assumeUnit(unit);
-    const order = commonest(values.map(dateOrderOf).map((order) => (order === 'either' ? undefined : order)));
+    const orders = values.map(dateOrderOf).filter((order) => order !== undefined);
+    const order = commonest(orders.map((order) => (order === 'either' ? undefined : order)));
     if (order && !settings.dateOrder) this.assumeOrder(order);
+    if (orders.length > 0 && 2 * orders.length < values.filter((value) => value != null).length)
+      known.otherForms = true;
   }
 
   read(record: unknown): number {

@@ -5,7 +5,9 @@ import { timestamps, type TimestampFieldOptions } from './timestamps.js';
 /** Reads values as one batch. Each gives its time in UTC, or the reason why it is a bad record. */
 function read(values: unknown[], options: TimestampFieldOptions = {}, learned?: any) {
   const notices: string[] = [];
-  const reader = timestamps.field('at', options).createReader({ learned, notice: (message) => notices.push(message) });
+  const reader = timestamps
+    .field('at', options)
+    .createReader({ learned, notice: (message) => notices.push(message) });
   const records = values.map((at) => ({ at }));
   reader.preview!(records);
   const times = records.map((record) => {
@@ -24,14 +26,31 @@ const bad = (reason: string) => expect.stringMatching(new RegExp(`^bad: .*${reas
 describe('a time as text', () => {
   test.each([
     ...['2026-03-14T15:09:26Z', '2026-03-14 15:09:26', '2026-03-14t15:09:26z', ' 2026-03-14T15:09:26 '],
-    ...['2026-03-14T16:09:26+01:00', '2026-03-14T16:09:26+0100', '2026-03-14 16:09:26+01', '2026-03-14T20:39:26 +05:30'],
-    ...['2026-03-14 15:09:26 UTC', '2026-03-14 16:09:26 +0100 CET', '2026-03-14T16:09:26+01:00[Europe/Berlin]'],
-    ...['2026-03-14 16:09:26 Europe/Berlin', '2026/3/14 15:09:26', '2026.03.14 15:09:26', '2026-03-14_15-09-26'],
+    ...[
+      '2026-03-14T16:09:26+01:00',
+      '2026-03-14T16:09:26+0100',
+      '2026-03-14 16:09:26+01',
+      '2026-03-14T20:39:26 +05:30',
+    ],
+    ...[
+      '2026-03-14 15:09:26 UTC',
+      '2026-03-14 16:09:26 +0100 CET',
+      '2026-03-14T16:09:26+01:00[Europe/Berlin]',
+    ],
+    ...[
+      '2026-03-14 16:09:26 Europe/Berlin',
+      '2026/3/14 15:09:26',
+      '2026.03.14 15:09:26',
+      '2026-03-14_15-09-26',
+    ],
     ...['20260314T150926Z', '20260314150926', 20260314150926, '2026年3月14日 15:09:26'],
     ...['Sat, 14 Mar 2026 15:09:26 GMT', '14 Mar 2026 10:09:26 EST', 'Sat, 14 Mar 26 16:09:26 +0100 (CET)'],
     ...['14/Mar/2026:08:09:26 -0700', '[14/Mar/2026:15:09:26 +0000]', '14-MAR-2026 15:09:26'],
     ...['Sat Mar 14 15:09:26 2026', 'Sat Mar 14 16:09:26 CET 2026', 'Sat Mar 14 15:09:26 +0000 2026'],
-    ...['Sat Mar 14 2026 16:09:26 GMT+0100 (Central European Standard Time)', 'March 14th, 2026 at 3:09:26 PM'],
+    ...[
+      'Sat Mar 14 2026 16:09:26 GMT+0100 (Central European Standard Time)',
+      'March 14th, 2026 at 3:09:26 PM',
+    ],
     ...['3/14/2026, 3:09:26\u202fPM', '14.03.2026 15:09:26', '14-03-2026 15:09:26', '3/14/26 15:09:26'],
   ])('%s', (text) => expect(read([text]).times).toEqual(['2026-03-14T15:09:26Z']));
 
@@ -50,9 +69,35 @@ describe('a time as text', () => {
   ])('%s is %s', (text, time) => expect(read([text]).times).toEqual([time]));
 
   test.each([
-    ...['2026-02-30T00:00:00Z', '2026-02-29', '2100-02-29', '2026-13-01', '2026-00-10', '2026-01-01 25:00', '2026-01-01 10:61'],
-    ...['31/31/2026', '1 Foo 2026', '2026-01-01 13:00 PM', '2026-01-01T00:00:00+25:00', '2026-01-01 00:00:00 XYZ'],
-    ...['2026-01-01 10.30', '26-01-13', 'Mar 14 15:09:26', '15:09:26', 'soon', '', true, {}, null, undefined, NaN],
+    ...[
+      '2026-02-30T00:00:00Z',
+      '2026-02-29',
+      '2100-02-29',
+      '2026-13-01',
+      '2026-00-10',
+      '2026-01-01 25:00',
+      '2026-01-01 10:61',
+    ],
+    ...[
+      '31/31/2026',
+      '1 Foo 2026',
+      '2026-01-01 13:00 PM',
+      '2026-01-01T00:00:00+25:00',
+      '2026-01-01 00:00:00 XYZ',
+    ],
+    ...[
+      '2026-01-01 10.30',
+      '26-01-13',
+      'Mar 14 15:09:26',
+      '15:09:26',
+      'soon',
+      '',
+      true,
+      {},
+      null,
+      undefined,
+      NaN,
+    ],
   ])('%s is a bad record', (value) => expect(read([value]).times).toEqual([bad('"at"')]));
 });
 
@@ -83,8 +128,13 @@ describe('a number', () => {
   });
 
   test('is in the unit that is set, with a word if another is likelier', () => {
-    expect(read([1.001, -0.0005], { unit: 's' })).toMatchObject({ times: ['1970-01-01T00:00:01.001Z', '1969-12-31T23:59:59.999Z'], notices: [] });
-    expect(read([1767225600], { unit: 'ms' }).notices).toEqual([expect.stringContaining('looks like seconds')]);
+    expect(read([1.001, -0.0005], { unit: 's' })).toMatchObject({
+      times: ['1970-01-01T00:00:01.001Z', '1969-12-31T23:59:59.999Z'],
+      notices: [],
+    });
+    expect(read([1767225600], { unit: 'ms' }).notices).toEqual([
+      expect.stringContaining('looks like seconds'),
+    ]);
     expect(read([1767225600000], { unit: 's' }).times).toEqual([bad('Check "unit"')]);
   });
 });
@@ -94,17 +144,24 @@ describe('day and month', () => {
     const { times, notices, learned } = read(['01/02/2026 00:00Z', '13/02/2026 00:00Z']);
     expect(times).toEqual(['2026-02-01T00:00:00Z', '2026-02-13T00:00:00Z']);
     expect(notices).toEqual([expect.stringContaining('day-first')]);
-    expect(read(['03/04/2026', '04/13/2026'], {}, learned).times).toEqual(['2026-04-03T00:00:00Z', bad('day-first')]);
+    expect(read(['03/04/2026', '04/13/2026'], {}, learned).times).toEqual([
+      '2026-04-03T00:00:00Z',
+      bad('day-first'),
+    ]);
   });
 
   test('refuse the input if nothing settles them, and name the settings that do', () => {
-    expect(() => read(['01/01/2026', '01/02/2026'])).toThrow(/"01\/02\/2026", which could be day-first or month-first.*"dateOrder".*"format"/);
+    expect(() => read(['01/01/2026', '01/02/2026'])).toThrow(
+      /"01\/02\/2026", which could be day-first or month-first.*"dateOrder".*"format"/,
+    );
     expect(read(['01/02/2026'], { dateOrder: 'month-first' }).times).toEqual(['2026-01-02T00:00:00Z']);
     expect(read(['01/01/2026']).times).toEqual(['2026-01-01T00:00:00Z']);
   });
 
   test('spoil only one record among times of another form', () => {
-    expect(read(['01/02/2026', '2026-01-01', '2026-01-02']).times[0]).toEqual(bad('day-first or month-first'));
+    expect(read(['01/02/2026', '2026-01-01', '2026-01-02']).times[0]).toEqual(
+      bad('day-first or month-first'),
+    );
   });
 });
 
@@ -112,7 +169,9 @@ describe('a zone', () => {
   const berlin = { timeZone: 'Europe/Berlin' };
 
   test('is UTC unless set, which is said once', () => {
-    expect(read(['2026-01-01 00:00', '2026-01-02 00:00']).notices).toEqual([expect.stringContaining('read as UTC')]);
+    expect(read(['2026-01-01 00:00', '2026-01-02 00:00']).notices).toEqual([
+      expect.stringContaining('read as UTC'),
+    ]);
     expect(read(['2026-01-01 00:00Z']).notices).toEqual([]);
   });
 
@@ -124,17 +183,33 @@ describe('a zone', () => {
   });
 
   test('has no time that its clocks skipped', () => {
-    expect(read(['2026-03-29 01:59', '2026-03-29 02:30', '2026-03-29 03:00'], berlin).times).toEqual(['2026-03-29T00:59:00Z', bad('skipped'), '2026-03-29T01:00:00Z']);
+    expect(read(['2026-03-29 01:59', '2026-03-29 02:30', '2026-03-29 03:00'], berlin).times).toEqual([
+      '2026-03-29T00:59:00Z',
+      bad('skipped'),
+      '2026-03-29T01:00:00Z',
+    ]);
   });
 
   test('follows the data through its repeated hour', () => {
-    const { times } = read(['01:55', '02:25', '02:55', '02:00', '02:55', '03:00'].map((time) => `2026-10-25 ${time}`), berlin);
-    expect(times.map((time) => time.slice(11, 16))).toEqual(['23:55', '00:25', '00:55', '01:00', '01:55', '02:00']);
+    const { times } = read(
+      ['01:55', '02:25', '02:55', '02:00', '02:25', '03:00'].map((time) => `2026-10-25 ${time}`),
+      berlin,
+    );
+    expect(times.map((time) => time.slice(11, 16))).toEqual([
+      '23:55',
+      '00:25',
+      '00:55',
+      '01:00',
+      '01:25',
+      '02:00',
+    ]);
   });
 
   test('with several meanings needs the setting', () => {
     expect(read(['2026-01-01 05:30 IST']).times).toEqual([bad('"timeZone"')]);
-    expect(read(['2026-01-01 05:30 IST'], { timeZone: 'Asia/Kolkata' }).times).toEqual(['2026-01-01T00:00:00Z']);
+    expect(read(['2026-01-01 05:30 IST'], { timeZone: 'Asia/Kolkata' }).times).toEqual([
+      '2026-01-01T00:00:00Z',
+    ]);
   });
 });
 
@@ -148,10 +223,15 @@ describe('a format', () => {
     ['yyyyMMddHHmmss', 20260201150405],
     ['ddMMyyyy HHmmss', '01022026 150405'],
     ['%d/%b/%Y:%T %z', '01/Feb/2026:15:04:05 +0000'],
-  ])('%s reads %s', (format, text) => expect(read([text], { format }).times).toEqual(['2026-02-01T15:04:05Z']));
+  ])('%s reads %s', (format, text) =>
+    expect(read([text], { format }).times).toEqual(['2026-02-01T15:04:05Z']),
+  );
 
   test('is kept to', () => {
-    expect(read(['2026-02-01', '30/02/2026'], { format: 'dd/MM/yyyy' }).times).toEqual([bad('format'), bad('calendar')]);
+    expect(read(['2026-02-01', '30/02/2026'], { format: 'dd/MM/yyyy' }).times).toEqual([
+      bad('format'),
+      bad('calendar'),
+    ]);
     expect(read([2026111], { format: 'yyyyMMdd' }).times).toEqual([bad('format')]);
   });
 
@@ -162,5 +242,7 @@ describe('a format', () => {
     [{ format: 'yyyy-MM-dd QQ' }, '"QQ"'],
     [{ format: 'yyyy-MM-dd', unit: 's' }, 'not both'],
     [{ timeZone: 'Europe/Berln' }, 'no time zone'],
-  ])('%j is refused at once', (options, message) => expect(() => timestamps.field('at', options)).toThrow(message));
+  ])('%j is refused at once', (options, message) =>
+    expect(() => timestamps.field('at', options)).toThrow(message),
+  );
 });

@@ -3,7 +3,15 @@ import { loosely } from '#connectors/fields/names.js';
 import { quote } from '#core/encoding/preview.js';
 import { JobError } from '#core/errors.js';
 import { GraphError } from '#core/graph/graph-error.js';
-import { defineJob, timestamps, watermarks, type DataStream, type Environment, type JobDefinition, type Sink } from '#sdk/index.js';
+import {
+  defineJob,
+  timestamps,
+  watermarks,
+  type DataStream,
+  type Environment,
+  type JobDefinition,
+  type Sink,
+} from '#sdk/index.js';
 import { SINKS, SOURCES, type Connector } from './connectors.js';
 import { compileExpression } from './expression.js';
 import { watchFields } from './field-watch.js';
@@ -27,12 +35,21 @@ export function translateJob({ job, order, fieldsBySource }: ValidJob, baseDir: 
     };
     for (const node of order.map((index) => nodes[index]!)) {
       try {
-        if (node.type === 'source') streams.set(node.id, source(env, node, baseDir, fieldsBySource.get(node.id)!));
-        else if (node.type === 'filter') streams.set(node.id, read(node.input).filter(predicate(node.where)).id(node.id));
+        if (node.type === 'source')
+          streams.set(node.id, source(env, node, baseDir, fieldsBySource.get(node.id)!));
+        else if (node.type === 'filter')
+          streams.set(node.id, read(node.input).filter(predicate(node.where)).id(node.id));
         else if (node.type === 'map') streams.set(node.id, read(node.input).map(mapping(node)).id(node.id));
-        else if (node.type === 'union') streams.set(node.id, node.inputs.map(read).reduce((all, next) => all.union(next)));
+        else if (node.type === 'union')
+          streams.set(
+            node.id,
+            node.inputs.map(read).reduce((all, next) => all.union(next)),
+          );
         else if (node.type === 'window') streams.set(node.id, window(read(node.input), node));
-        else read(node.input).to(create(SINKS, node, baseDir) as Sink<unknown>).id(node.id);
+        else
+          read(node.input)
+            .to(create(SINKS, node, baseDir) as Sink<unknown>)
+            .id(node.id);
       } catch (error) {
         throw error instanceof JobError ? new GraphError(node.id, error.message) : error;
       }
@@ -40,13 +57,22 @@ export function translateJob({ job, order, fieldsBySource }: ValidJob, baseDir: 
   });
 }
 
-function create<Made>(connectors: Readonly<Record<string, Connector<Made>>>, node: { connector: string }, baseDir: string): Made {
+function create<Made>(
+  connectors: Readonly<Record<string, Connector<Made>>>,
+  node: { connector: string },
+  baseDir: string,
+): Made {
   const connector = connectors[node.connector]!;
   const options = Object.entries(node).filter(([name]) => Object.hasOwn(connector.options.shape, name));
   return connector.create(Object.fromEntries(options), baseDir);
 }
 
-function source(env: Environment, node: NodeOf<'source'>, baseDir: string, wanted: ReadonlyMap<string, string>): Stream {
+function source(
+  env: Environment,
+  node: NodeOf<'source'>,
+  baseDir: string,
+  wanted: ReadonlyMap<string, string>,
+): Stream {
   const { id, timestamp, maxAhead } = node;
   return env
     .from(watchFields(create(SOURCES, node, baseDir), wanted), {
@@ -57,7 +83,7 @@ function source(env: Environment, node: NodeOf<'source'>, baseDir: string, wante
     .id(id);
 }
 
-function strategy(settings: NonNullable<NodeOf<'source'>['watermarks']>): ReturnType<typeof watermarks.monotonous> {
+function strategy(settings: NonNullable<NodeOf<'source'>['watermarks']>): WatermarkStrategy<unknown> {
   const { maxOutOfOrderness, idleness, quietAdvance, alignment, periodic } = settings;
   let built = watermarks.boundedOutOfOrderness(maxOutOfOrderness);
   if (idleness !== undefined) built = built.withIdleness(idleness);
@@ -81,9 +107,11 @@ function mapping({ set = {}, keep }: NodeOf<'map'>): (record: unknown) => unknow
   // A field that is set replaces the one that it would have matched.
   const replaced = new Set(Object.keys(set).map(loosely));
   const others = (record: unknown): [string, unknown][] =>
-    Object.entries(typeof record === 'object' && record && !Array.isArray(record) ? record : { [typeof record === 'string' ? 'line' : 'value']: record }).filter(
-      ([name]) => Object.hasOwn(set, name) || !replaced.has(loosely(name)),
-    );
+    Object.entries(
+      typeof record === 'object' && record && !Array.isArray(record)
+        ? record
+        : { [typeof record === 'string' ? 'line' : 'value']: record },
+    ).filter(([name]) => Object.hasOwn(set, name) || !replaced.has(loosely(name)));
   return (record) =>
     Object.fromEntries<unknown>([
       ...(kept?.map(([name, read]) => [name, read(record) ?? null] as const) ?? others(record)),
@@ -98,6 +126,8 @@ function window(input: Stream, node: NodeOf<'window'>): Rows {
   if (allowedLateness !== undefined) windowed = windowed.allowedLateness(allowedLateness);
   if (earlyResults !== undefined) windowed = windowed.earlyResults(earlyResults);
   if (discardLate) windowed = windowed.discardLate();
-  const named = Object.entries(node.aggregates).map(([name, aggregate]) => [name, toAggregate(aggregate)] as const);
+  const named = Object.entries(node.aggregates).map(
+    ([name, aggregate]) => [name, toAggregate(aggregate)] as const,
+  );
   return windowed.aggregate(Object.fromEntries(named)).id(id);
 }

@@ -1,18 +1,28 @@
 import { z } from 'zod';
 import { field } from '#connectors/fields/field.js';
-import { aggregates, windows } from '#sdk/index.js';
+import { aggregates, windows, type Aggregate, type WindowAssigner } from '#sdk/index.js';
 import { builds, duration, fieldName } from './settings.js';
 import { composed, numberOf } from './values.js';
 
 /** The fields of a window's row, beside its aggregates. */
 export const ROW_FIELDS = ['key', 'windowStart', 'windowEnd', 'timing', 'replaces'];
 
-const time = z.enum(['event', 'processing']).optional().describe("Goes by the records' timestamps or by the clock. By default as the job does.");
-const offset = duration(-Infinity).optional().describe('Shifts where windows start, which is otherwise counted from 1970 in UTC.');
+const time = z
+  .enum(['event', 'processing'])
+  .optional()
+  .describe("Goes by the records' timestamps or by the clock. By default as the job does.");
+const offset = duration(-Infinity)
+  .optional()
+  .describe('Shifts where windows start, which is otherwise counted from 1970 in UTC.');
 const size = duration(1).describe('How long each window is.');
 
 const shapes = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('tumbling').describe('Windows of one size, end to end.'), size, offset, time }),
+  z.strictObject({
+    type: z.literal('tumbling').describe('Windows of one size, end to end.'),
+    size,
+    offset,
+    time,
+  }),
   z.strictObject({
     type: z.literal('sliding').describe('Windows of one size that overlap.'),
     size,
@@ -37,9 +47,11 @@ const shapes = z.discriminatedUnion('type', [
   }),
 ]);
 
-export const windowSchema = shapes.superRefine(builds(toAssigner)).describe('How events are grouped in time.');
+export const windowSchema = shapes
+  .superRefine(builds(toAssigner))
+  .describe('How events are grouped in time.');
 
-export function toAssigner(window: z.output<typeof shapes>): ReturnType<typeof windows.tumbling | typeof windows.count> {
+export function toAssigner(window: z.output<typeof shapes>): WindowAssigner<unknown> {
   switch (window.type) {
     case 'tumbling':
       return windows.tumbling(window.size, { offset: window.offset, time: window.time });
@@ -61,11 +73,22 @@ const aggregateSchema = z.discriminatedUnion('fn', [
     fn: z.literal('count').describe('The number of events.'),
     field: fieldName.optional().describe('Counts only events in which this field has a value.'),
   }),
-  z.strictObject({ fn: z.enum(['sum', 'min', 'max', 'avg']).describe('Of numbers. null if there was none.'), field: ofField }),
-  z.strictObject({ fn: z.enum(['first', 'last']).describe('The value of the earliest or the latest event.'), field: ofField }),
-  z.strictObject({ fn: z.enum(['minBy', 'maxBy']).describe('The whole record with the least or the greatest number.'), field: ofField }),
   z.strictObject({
-    fn: z.enum(['countDistinct', 'approxCountDistinct']).describe('How many different values there are: exactly, or within about 2%.'),
+    fn: z.enum(['sum', 'min', 'max', 'avg']).describe('Of numbers. null if there was none.'),
+    field: ofField,
+  }),
+  z.strictObject({
+    fn: z.enum(['first', 'last']).describe('The value of the earliest or the latest event.'),
+    field: ofField,
+  }),
+  z.strictObject({
+    fn: z.enum(['minBy', 'maxBy']).describe('The whole record with the least or the greatest number.'),
+    field: ofField,
+  }),
+  z.strictObject({
+    fn: z
+      .enum(['countDistinct', 'approxCountDistinct'])
+      .describe('How many different values there are: exactly, or within about 2%.'),
     field: ofField,
   }),
   z.strictObject({
@@ -82,12 +105,13 @@ const aggregateSchema = z.discriminatedUnion('fn', [
 
 export const aggregatesSchema = z
   .record(z.string(), aggregateSchema)
-  .refine((named) => Object.keys(named).length > 0, 'Name at least one aggregate, as in { "events": { "fn": "count" } }.')
+  .refine(
+    (named) => Object.keys(named).length > 0,
+    'Name at least one aggregate, as in { "events": { "fn": "count" } }.',
+  )
   .describe('What each row holds, by name.');
 
-type Aggregate = ReturnType<(typeof aggregates)[keyof typeof aggregates]>;
-
-export function toAggregate(aggregate: z.output<typeof aggregateSchema>): Aggregate {
+export function toAggregate(aggregate: z.output<typeof aggregateSchema>): Aggregate<unknown, unknown> {
   switch (aggregate.fn) {
     case 'count':
       return aggregates.count(aggregate.field === undefined ? undefined : field(aggregate.field));
