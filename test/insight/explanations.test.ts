@@ -115,6 +115,7 @@ describe('a running job', () => {
 
   test.each([
     [`${job}/nodes/nope/keys`, 404, 'Its nodes are: in, counts, out'],
+    [`${job}/nodes/out/keys`, 404, 'keeps no state by key'],
     [`${job}/nodes/in/timeline`, 404, 'Only an event-time window'],
     [`${job}/history?range=2y`, 400, 'range'],
     ['/jobs/nope/diagnosis', 404, 'nope'],

@@ -92,8 +92,10 @@ export class InsightService {
   }
 
   async keys(ref: string, nodeId: string, { key, cursor, limit }: KeysQuery): Promise<Keys> {
-    const job = await this.jobs.get(ref);
-    const node = requireNode(job.plan, nodeId).id;
+    const { job, figures } = await this.figures.one(ref);
+    const node = requireNode(figures.plan, nodeId).id;
+    if (figures.subtasks(node).some((subtask) => subtask.keys === undefined))
+      throw new Problem(404, 'no-keyed-state', `"${node}" keeps no state by key.`);
     if (job.state !== 'RUNNING')
       throw new Problem(
         409,
