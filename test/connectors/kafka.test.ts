@@ -1,6 +1,8 @@
 import { beforeAll, describe } from 'vitest';
 import { type KafkaBroker, startKafka } from '../support/kafka.js';
 import { describeWith } from '../support/needs.js';
+import { serverCases } from './kafka/server-cases.js';
+import { timeCases } from './kafka/time-cases.js';
 import { securityCases } from './kafka/security-cases.js';
 import { sinkCases } from './kafka/sink-cases.js';
 import { sourceCases } from './kafka/source-cases.js';
@@ -13,4 +15,6 @@ describeWith(['kafka', 'openssl'], 'Kafka', () => {
   describe('source', () => sourceCases(() => broker));
   describe('sink', () => sinkCases(() => broker));
   describe('SASL and TLS', () => securityCases(() => broker));
+  describe('event time', () => timeCases(() => broker));
+  describe('on a real server', () => serverCases(() => broker));
 });

@@ -32,6 +32,9 @@ export function connectorContext(overrides: Partial<SinkContext> = {}): TestCont
     notice: (message) => void logs.push(`notice: ${message}`),
     print: (line) => void logs.push(`print: ${line}`),
     checkpointStarted: () => Promise.resolve(),
+    reject: (_record, error) => {
+      throw error;
+    },
     ...overrides,
   };
 }

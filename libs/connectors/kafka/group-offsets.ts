@@ -23,11 +23,11 @@ export class GroupOffsets {
     private readonly context: ConnectorContext,
   ) {}
 
-  /** The offsets of one checkpoint go in one request. A failure is logged once, until a commit succeeds. */
-  commit(partition: number, offset: number): Promise<void> {
+  /** The offsets of one checkpoint go in one request. After a failure, which is logged once, nobody waits for them. */
+  commit(partition: number, offset: number): Promise<void> | undefined {
     if (this.unsent.size === 0) this.sending = this.sending.then(() => this.send());
     this.unsent.set(partition, offset);
-    return this.sending;
+    return this.failing ? undefined : this.sending;
   }
 
   private async send(): Promise<void> {

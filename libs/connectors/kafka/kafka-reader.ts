@@ -63,18 +63,20 @@ export class KafkaReader<T> implements PartitionReader<T> {
 
   async read(): Promise<SourceBatch<T> | null> {
     // The first batch is empty, so that a checkpoint has the start as soon as it is known.
-    if (!this.started || (this.draining && this.end === Infinity)) await this.persist(() => this.locate());
-    else if (this.offset >= this.end) return null;
-    else if (!this.batch) await this.persist(() => this.fetch());
-    this.started = true;
-    const records = this.take();
-    this.backlog.answered(!this.batch && this.offset >= this.highWatermark, this.fetchedAt);
-    const position = {
-      offset: this.offset,
-      topicId: this.topicId!,
-      initialPartitions: this.from.initialPartitions,
-    };
-    return { ...decodeBatch<LogRecord, T>(records, this.reading), position };
+    if (!this.started) {
+      await this.persist(() => this.locate());
+      this.started = true;
+      return this.toBatch([]);
+    }
+    // A silent partition gives no batches: one that waits to be processed would count against its idleness.
+    for (const from = this.offset; this.offset < this.end; ) {
+      if (this.draining && this.end === Infinity) await this.persist(() => this.locate());
+      else if (!this.batch) await this.persist(() => this.fetch());
+      const records = this.take();
+      const caughtUp = this.backlog.answered(!this.batch && this.offset >= this.highWatermark, this.fetchedAt);
+      if (caughtUp || this.offset !== from || records.length > 0) return this.toBatch(records);
+    }
+    return null;
   }
 
   /** The records of an open transaction count as backlog: were the partition idle, they would come late. */
@@ -92,6 +94,15 @@ export class KafkaReader<T> implements PartitionReader<T> {
 
   close(): void {
     this.cluster.close();
+  }
+
+  private toBatch(records: readonly LogRecord[]): SourceBatch<T> {
+    const position = {
+      offset: this.offset,
+      topicId: this.topicId!,
+      initialPartitions: this.from.initialPartitions,
+    };
+    return { ...decodeBatch<LogRecord, T>(records, this.reading), position };
   }
 
   private persist(work: () => Promise<unknown>): Promise<unknown> {

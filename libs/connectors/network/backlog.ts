@@ -5,9 +5,11 @@ const FRESH_MS = 1500;
 export class Backlog {
   private caughtUpAt = -Infinity;
 
-  /** `at` is when the log answered, by `performance.now()`. */
-  answered(caughtUp: boolean, at = performance.now()): void {
+  /** `at` is when the log answered, by `performance.now()`. Says whether this ends a backlog. */
+  answered(caughtUp: boolean, at = performance.now()): boolean {
+    const wasPossible = this.possible;
     this.caughtUpAt = caughtUp ? at : -Infinity;
+    return wasPossible && !this.possible;
   }
 
   get possible(): boolean {

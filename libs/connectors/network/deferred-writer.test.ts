@@ -45,17 +45,3 @@ test('a full buffer pauses the input until a checkpoint starts', async () => {
   checkpoint.start();
   expect(await isSettled(paused)).toBe(true);
 });
-
-test('a slow destination pauses the input until enough is delivered', async () => {
-  const { writer, answer } = setUp();
-  for (const row of 'abcdef') writer.write(row, NaN);
-  const prepared = await writer.prepareCommit(1);
-  // Until the checkpoint is complete, a pause could hold back what it waits for.
-  expect(writer.flush()).toBeUndefined();
-  void writer.commit(prepared!);
-  const paused = writer.flush();
-  await answer();
-  expect(await isSettled(paused)).toBe(false);
-  await answer();
-  expect(await isSettled(paused)).toBe(true);
-});

@@ -24,7 +24,7 @@ export interface Destination<T> {
 
 export interface RowLimits {
   readonly chunkRows: number;
-  /** Input pauses when this many rows wait for a checkpoint, or this many for delivery. */
+  /** Input pauses when this many rows wait for a checkpoint. */
   readonly heldRows: number;
 }
 
@@ -48,12 +48,7 @@ export class DeferredWriter<T> implements SinkWriter<T, Prepared> {
   private characters = 0;
   private chunks: string[] = [];
   private bytes = 0;
-  /** Of each chunk in `chunks`: its share of what may be held. */
-  private loads: number[] = [];
-  private openLoad = 0;
-  /** The same for this writer's prepared chunks, by sequence. */
-  private readonly undelivered = new Map<number, number>();
-  private delivery: Promise<void> | undefined;
+  private heldRows = 0;
 
   constructor(
     private readonly destination: Destination<T>,
@@ -66,35 +61,32 @@ export class DeferredWriter<T> implements SinkWriter<T, Prepared> {
   write(record: T, timestamp: number): void {
     const row = this.destination.encode(record, timestamp);
     this.rows.push(row);
+    this.heldRows++;
     this.characters += row.length;
     if (this.rows.length >= this.limits.chunkRows || this.characters >= CHUNK_CHARACTERS) this.seal();
   }
 
+  /**
+   * The engine completes no checkpoint before the last one is delivered, so this also bounds what a slow destination
+   * leaves waiting.
+   */
   flush(): Promise<void> | undefined {
-    return this.openLoad >= 1 || this.lagging() ? this.waitForRoom() : undefined;
+    const full = this.heldRows >= this.limits.heldRows || this.bytes >= HELD_BYTES;
+    return full ? this.context.checkpointStarted() : undefined;
   }
 
   prepareCommit(checkpoint: number): Promise<Prepared | undefined> {
     this.seal();
     const { writer, chunks } = this;
-    this.loads.forEach((load, index) => this.undelivered.set(sequenceOf(checkpoint, index), load));
     this.chunks = [];
-    this.loads = [];
-    this.bytes = this.openLoad = 0;
+    this.bytes = this.heldRows = 0;
     return Promise.resolve(chunks.length > 0 ? { writer, checkpoint, chunks } : undefined);
   }
 
   async commit({ writer, checkpoint, chunks }: Prepared): Promise<void> {
-    try {
-      for (const [index, chunk] of chunks.entries()) {
-        const sequence = sequenceOf(checkpoint, index);
-        const rows = inflateRawSync(Buffer.from(chunk, 'base64')).toString().split('\n');
-        this.delivery = this.destination.deliver({ writer, sequence, rows });
-        await this.delivery;
-        if (writer === this.writer) this.undelivered.delete(sequence);
-      }
-    } finally {
-      this.delivery = undefined;
+    for (const [index, chunk] of chunks.entries()) {
+      const rows = inflateRawSync(Buffer.from(chunk, 'base64')).toString().split('\n');
+      await this.destination.deliver({ writer, sequence: checkpoint * CHUNKS_PER_CHECKPOINT + index, rows });
     }
   }
 
@@ -102,27 +94,10 @@ export class DeferredWriter<T> implements SinkWriter<T, Prepared> {
     return this.destination.close();
   }
 
-  /** Only a delivery that is under way is waited for: it ends whatever the input does. */
-  private lagging(): boolean {
-    if (!this.delivery) return false;
-    let load = 0;
-    for (const share of this.undelivered.values()) load += share;
-    return load >= 1;
-  }
-
-  private async waitForRoom(): Promise<void> {
-    while (this.lagging()) await this.delivery;
-    // Waiting for the barrier itself would never end, since it travels behind the paused input.
-    if (this.openLoad >= 1) await this.context.checkpointStarted();
-  }
-
   private seal(): void {
     if (this.rows.length === 0) return;
     const chunk = deflateRawSync(this.rows.join('\n'), { level: 1 }).toString('base64');
-    const load = Math.max(this.rows.length / this.limits.heldRows, chunk.length / HELD_BYTES);
     this.chunks.push(chunk);
-    this.loads.push(load);
-    this.openLoad += load;
     this.bytes += chunk.length;
     this.rows = [];
     this.characters = 0;
@@ -132,8 +107,4 @@ export class DeferredWriter<T> implements SinkWriter<T, Prepared> {
       );
     }
   }
-}
-
-function sequenceOf(checkpoint: number, index: number): number {
-  return checkpoint * CHUNKS_PER_CHECKPOINT + index;
 }

@@ -61,20 +61,11 @@ class RedisReader<T> implements PartitionReader<T> {
   }
 
   async read(): Promise<SourceBatch<T> | null> {
-    if (this.endId !== undefined && this.caughtUp) return null;
-    const { info, entries, draining } = await this.link.persist('read from', (client) => this.poll(client));
-    const loss = findLoss(this.position, info);
-    if (loss) return this.passOver(loss, info);
-    if (draining) this.endId ??= info.lastId;
-
-    const lastId = entries.at(-1)?.[0].toString();
-    if (lastId) this.position = advance(this.position, lastId, entries.length, info);
-    else if (compareIds(info.lastId, this.position.id) > 0 && this.endId === undefined)
-      this.position = advance(this.position, info.lastId, 0, info);
-    this.caughtUp = entries.length < this.count;
-    this.backlog.answered(this.caughtUp);
-    this.fitCount(entries);
-    return { ...decodeBatch<Entry, T>(entries, this.reading), position: this.position };
+    while (this.endId === undefined || !this.caughtUp) {
+      const batch = await this.readOnce();
+      if (batch) return batch;
+    }
+    return null;
   }
 
   hasBacklog(): boolean {
@@ -87,6 +78,23 @@ class RedisReader<T> implements PartitionReader<T> {
 
   close(): void {
     this.link.close();
+  }
+
+  /** A silent stream gives no batches: one that waits to be processed would count against its idleness. */
+  private async readOnce(): Promise<SourceBatch<T> | undefined> {
+    const { info, entries, draining } = await this.link.persist('read from', (client) => this.poll(client));
+    const loss = findLoss(this.position, info);
+    if (loss) return this.passOver(loss, info);
+    if (draining) this.endId ??= info.lastId;
+
+    const lastId = entries.at(-1)?.[0].toString();
+    if (lastId) this.position = advance(this.position, lastId, entries.length, info);
+    else if (compareIds(info.lastId, this.position.id) > 0 && this.endId === undefined)
+      this.position = advance(this.position, info.lastId, 0, info);
+    this.caughtUp = entries.length < this.count;
+    if (!this.backlog.answered(this.caughtUp) && entries.length === 0) return undefined;
+    this.fitCount(entries);
+    return { ...decodeBatch<Entry, T>(entries, this.reading), position: this.position };
   }
 
   private async poll(client: Redis): Promise<{ info: StreamInfo; entries: Entry[]; draining: boolean }> {

@@ -17,7 +17,7 @@ const SHORTEST_TOKEN = 8;
 
 export function openWebhookWriter<T>(options: WebhookSinkOptions, context: SinkContext): SinkWriter<T> {
   const settings = parseOptions(webhookSinkOptions, options, 'webhook sink');
-  const limits = { chunkRows: settings.batchSize * 20, heldRows: settings.batchSize * 500 };
+  const limits = { chunkRows: settings.batchSize * 20, heldRows: settings.batchSize * 1000 };
   return new DeferredWriter(new Webhook<T>(settings, context), context, limits);
 }
 

@@ -47,7 +47,6 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     const reader = await openReader(sourceOf(topic));
     const beforeOpen = await readUntil(reader, ({ position }: any) => position.offset === 14);
     expect(beforeOpen.records).toEqual(['one', 'two']);
-    expect((await reader.read())!.records).toEqual([]);
     expect(reader.hasBacklog!()).toBe(true);
     await open.commit();
     const rest = await readUntil(reader);
