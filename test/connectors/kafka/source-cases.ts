@@ -56,11 +56,19 @@ export function sourceCases(kafka: () => KafkaBroker): void {
 
   test('starts at the latest record or at a time, and gives the records their own timestamps', async () => {
     const topic = await kafka().createTopic();
-    await kafka().send(topic, [3000n, 1000n, 5000n, 4000n].map((timestamp) => ({ value: `at ${timestamp}`, timestamp })));
-    const fromTime = await readUntil(await openReader(sourceOf(topic, { startFrom: '1970-01-01T00:00:04Z' })));
+    await kafka().send(
+      topic,
+      [3000n, 1000n, 5000n, 4000n].map((timestamp) => ({ value: `at ${timestamp}`, timestamp })),
+    );
+    const fromTime = await readUntil(
+      await openReader(sourceOf(topic, { startFrom: '1970-01-01T00:00:04Z' })),
+    );
     expect(fromTime).toMatchObject({ records: ['at 5000', 'at 4000'], timestamps: [5000, 4000] });
 
-    const readers = [await openReader(sourceOf(topic, { startFrom: 'latest' })), await openReader(sourceOf(topic, { startFrom: 9000 }))];
+    const readers = [
+      await openReader(sourceOf(topic, { startFrom: 'latest' })),
+      await openReader(sourceOf(topic, { startFrom: 9000 })),
+    ];
     for (const reader of readers) expect((await reader.read())!.position).toMatchObject({ offset: 4 });
     await kafka().send(topic, [{ value: 'new' }]);
     for (const reader of readers) expect((await readUntil(reader)).records).toEqual(['new']);
@@ -71,7 +79,10 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     const before = Date.now();
     await kafka().send(topic, [{ value: 'x', timestamp: 1000n }]);
     const reader = await openReader(sourceOf(topic));
-    const batch = await waitFor('the record', async () => (await reader.read().then((read) => read!.records.length > 0 && read)));
+    const batch = await waitFor(
+      'the record',
+      async () => await reader.read().then((read) => read!.records.length > 0 && read),
+    );
     expect(batch.timestamps![0]).toBeGreaterThanOrEqual(before);
     expect(batch.arrival).toEqual(batch.timestamps);
   });
@@ -80,14 +91,18 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     const topic = await kafka().createTopic();
     const [source, context] = [sourceOf(topic, { startFrom: 'latest' }), connectorContext()];
     const { position } = (await (await openReader(source, { context })).read())!;
-    await kafka().admin((admin) => admin.createPartitions({ topics: [{ name: topic, count: 2, assignments: null }] }));
+    await kafka().admin((admin) =>
+      admin.createPartitions({ topics: [{ name: topic, count: 2, assignments: null }] }),
+    );
     await kafka().awaitPartitions(topic, 2);
     await kafka().send(topic, [{ value: 'early', partition: 1 }]);
     expect((await readUntil(await openReader(source, { partition: 1, context }))).records).toEqual(['early']);
 
     const restarted = connectorContext();
     await source.discover(restarted, new Map([['0', position!]]));
-    expect((await readUntil(await openReader(source, { partition: 1, context: restarted }))).records).toEqual(['early']);
+    expect((await readUntil(await openReader(source, { partition: 1, context: restarted }))).records).toEqual(
+      ['early'],
+    );
   });
 
   test('fails on offsets that retention has removed, unless told to skip them', async () => {
@@ -95,7 +110,9 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     await kafka().send(topic, asMessages(numbered(2)));
     const { position } = await readUntil(await openReader(sourceOf(topic)));
     await kafka().send(topic, asMessages(numbered(4, 2)));
-    await kafka().admin((admin) => admin.deleteRecords({ topics: [{ name: topic, partitions: [{ partition: 0, offset: 5n }] }] }));
+    await kafka().admin((admin) =>
+      admin.deleteRecords({ topics: [{ name: topic, partitions: [{ partition: 0, offset: 5n }] }] }),
+    );
 
     const failure = await failureOf(readUntil(await openReader(sourceOf(topic), { position })));
     expect(failure).toBeInstanceOf(JobError);
@@ -111,10 +128,15 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     await kafka().send(topic, asMessages(numbered(2)));
     const { position } = await readUntil(await openReader(sourceOf(topic)));
     await kafka().admin((admin) => admin.deleteTopics({ topics: [topic] }));
-    await waitFor('the deletion', async () => !(await kafka().admin((admin) => admin.listTopics())).includes(topic));
+    await waitFor(
+      'the deletion',
+      async () => !(await kafka().admin((admin) => admin.listTopics())).includes(topic),
+    );
     await kafka().createTopic(1, {}, topic);
     await kafka().send(topic, asMessages(numbered(5)));
-    await expect(readUntil(await openReader(sourceOf(topic), { position }))).rejects.toThrow(/deleted and created again/);
+    await expect(readUntil(await openReader(sourceOf(topic), { position }))).rejects.toThrow(
+      /deleted and created again/,
+    );
   });
 
   test('ends a drain at what was then the end of the log', async () => {
@@ -124,7 +146,10 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     reader.drain!(undefined);
     await reader.read();
     await kafka().send(topic, asMessages(numbered(3, 3)));
-    expect(await readUntil(reader, () => false)).toMatchObject({ records: numbered(3), position: { offset: 3 } });
+    expect(await readUntil(reader, () => false)).toMatchObject({
+      records: numbered(3),
+      position: { offset: 3 },
+    });
   });
 
   test('shows checkpointed offsets in the consumer group', async () => {
@@ -132,9 +157,16 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     await kafka().send(topic, asMessages(numbered(7)));
     const reader = await openReader(sourceOf(topic), { context: connectorContext({ jobName: topic }) });
     const { position } = await readUntil(reader);
-    await reader.committed!(position!);
-    const [group] = await kafka().admin((admin) => admin.listConsumerGroupOffsets({ groups: [`tidemark-${topic}`] }));
-    expect(group!.topics).toMatchObject([{ name: topic, partitions: [{ partitionIndex: 0, committedOffset: 7n }] }]);
+    const group = await waitFor('an offset', async () => {
+      await reader.committed!(position!);
+      const groups = await kafka().admin((admin) =>
+        admin.listConsumerGroupOffsets({ groups: [`tidemark-${topic}`] }),
+      );
+      return groups.find(({ topics }) => topics.length > 0);
+    });
+    expect(group.topics).toMatchObject([
+      { name: topic, partitions: [{ partitionIndex: 0, committedOffset: 7n }] },
+    ]);
   });
 
   test('gives keys, headers and tombstones in an envelope, and otherwise rejects a tombstone', async () => {
@@ -158,7 +190,9 @@ export function sourceCases(kafka: () => KafkaBroker): void {
     const discover = (name: string, brokers: string[], retryFor = 1) =>
       sourceOf(name, { brokers, retryFor }).discover(connectorContext(), new Map());
     expect(await discover(topic, [nowhere, ...kafka().brokers])).toHaveLength(2);
-    await expect(discover(topic, [nowhere])).rejects.toThrow(new RegExp(`^Cannot connect to Kafka at ${nowhere}: .*ECONNREFUSED`));
+    await expect(discover(topic, [nowhere])).rejects.toThrow(
+      new RegExp(`^Cannot connect to Kafka at ${nowhere}: .*ECONNREFUSED`),
+    );
     await expect(discover('absent', kafka().brokers)).rejects.toThrow('it has no topic "absent"');
   });
 }

@@ -1,4 +1,13 @@
-import { aggregates, type DataStream, defineJob, type JobEnvironment, sources, timestamps, watermarks, windows } from 'tidemark';
+import {
+  aggregates,
+  type DataStream,
+  defineJob,
+  type Environment,
+  sources,
+  timestamps,
+  watermarks,
+  windows,
+} from 'tidemark';
 import { expect, test } from 'vitest';
 import { buildGraph } from '#core/api/job.js';
 import type { Sink } from '#core/connector/sink.js';
@@ -10,7 +19,7 @@ import { events, shown } from '../jobs.js';
 import { asMessages } from './messages.js';
 
 /** Counts a stream by key in this thread. */
-function count(input: (env: JobEnvironment) => DataStream<any>, size: '10s' | '1m' = '10s') {
+function count(input: (env: Environment) => DataStream<any>, size: '10s' | '1m' = '10s') {
   const seen = { rows: [] as any[], late: [] as any[], deadLetters: [] as any[], logs: [] as string[] };
   const into = (list: unknown[]): Sink<any> => ({
     description: { connector: 'list' },
@@ -31,12 +40,18 @@ function count(input: (env: JobEnvironment) => DataStream<any>, size: '10s' | '1
 }
 
 export function timeCases(kafka: () => KafkaBroker): void {
-  const from = (env: JobEnvironment, topic: string, strategy = watermarks.monotonous<any>(), unit: 's' | 'ms' | false = 's') =>
+  const from = (
+    env: Environment,
+    topic: string,
+    strategy = watermarks.monotonous<any>(),
+    unit: 's' | 'ms' | false = 's',
+  ) =>
     env.from(sources.kafka<any>({ brokers: kafka().brokers, topic }), {
       timestamp: timestamps.field('at', unit ? { unit } : {}),
       watermarks: strategy,
     });
-  const send = (topic: string, text: string, partition = 0) => kafka().send(topic, asMessages(events(text), partition));
+  const send = (topic: string, text: string, partition = 0) =>
+    kafka().send(topic, asMessages(events(text), partition));
 
   test('an empty partition goes idle, and what it then brings may be late', async () => {
     const topic = await kafka().createTopic(2);
@@ -55,7 +70,10 @@ export function timeCases(kafka: () => KafkaBroker): void {
     await send(topic, 'a@2');
     const job = count((env) =>
       env
-        .from(sources.elements(events('a@1')), { timestamp: ({ at }) => at * 1000 })
+        .from(sources.elements(events('a@1')), {
+          timestamp: ({ at }) => at * 1000,
+          watermarks: watermarks.monotonous(),
+        })
         .union(from(env, topic, watermarks.monotonous().withIdleness('300ms'))),
     );
     await waitFor('idleness', () => job.partitions().some(({ state }) => state === 'idle'));
@@ -100,13 +118,19 @@ export function timeCases(kafka: () => KafkaBroker): void {
     const job = count((env) => from(env, topic, undefined, 'ms'));
     await job.drain();
     expect(job.rows).toMatchObject([{ count: 3 }]);
-    expect(job.deadLetters).toMatchObject([{ position: { partition: 0, offset: 1 }, reason: expect.stringContaining('ahead') }]);
+    expect(job.deadLetters).toMatchObject([
+      { position: { partition: 0, offset: 1 }, reason: expect.stringContaining('ahead') },
+    ]);
   });
 
   test('bad records are dead letters with their bytes and offsets', async () => {
     const topic = await kafka().createTopic();
     const bad = ['{"key":"a",', '{"key":"a","at":"soon"}', '{"at":1}'];
-    await kafka().send(topic, [...asMessages(events('a@1')), ...bad.map((value) => ({ value })), ...asMessages(events('a@2 a@11'))]);
+    await kafka().send(topic, [
+      ...asMessages(events('a@1')),
+      ...bad.map((value) => ({ value })),
+      ...asMessages(events('a@2 a@11')),
+    ]);
     const job = count((env) => from(env, topic).map((event) => ({ key: event.key.toLowerCase() })));
     await job.drain();
     expect(shown(job.rows)).toEqual(['a [0,10)=2', 'a [10,20)=1']);
