@@ -74,9 +74,12 @@ export class JobFigures {
     return Math.max(0, ...this.subtasks(node).map((subtask) => subtask[share]));
   }
 
-  /** The subtask with the earliest event-time timer. */
+  /** The subtask with the earliest window that has yet to fire, or else the earliest event-time timer. */
   nextToFire(node: string): (SubtaskReport & { readonly nextTimer: number }) | undefined {
+    // A window that has fired keeps a timer for its allowed lateness, which nobody waits for.
+    const isWindow = this.node(node)?.window?.time === 'event';
     return this.subtasks(node)
+      .filter(({ nextWindow }) => nextWindow !== undefined || !isWindow)
       .flatMap(({ nextTimer, ...subtask }) => (nextTimer == null ? [] : [{ ...subtask, nextTimer }]))
       .sort((a, b) => a.nextTimer - b.nextTimer)[0];
   }

@@ -109,6 +109,10 @@ describe('event time', () => {
     expect(codesAfter(20, lagging, { plan: windowPlan({ watermarks: {} }) })).toEqual([]);
   });
 
+  test('nobody waits for a window that has fired and only allows lateness', () => {
+    expect(codesAfter(20, () => ({ ...waiting(10, fed('0', 0)), win: { nextTimer: at(5) } }))).toEqual([]);
+  });
+
   test('events whose timestamps do not rise are told from silence', () => {
     const findings = findingsAfter(20, (second) => waiting(10, fed('0', second, { watermark: NOON })));
     expect(findings).toMatchObject([
