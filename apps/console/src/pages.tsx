@@ -13,15 +13,18 @@ import { Empty } from './ui/states.js';
 const NewJobPage = lazy(() => import('./editor/new-job-page.js'));
 const UpgradePage = lazy(() => import('./editor/upgrade-page.js'));
 
+/** The job or topic in `/console/KIND/NAME`. The router's own parameters leave a `/` or `?` in a name encoded. */
+const subject = (): string => decodeURIComponent(location.pathname.split('/')[3] ?? '');
+
 export function Pages(): ReactNode {
   return (
     <Switch>
       <Route path="/" component={OverviewPage} />
       <Route path="/new-job" component={NewJobPage} />
-      <Route path="/jobs/:id/upgrade">{({ id }) => <UpgradePage id={id} />}</Route>
-      <Route path="/jobs/:id/:tab?">{({ id, tab }) => <JobPage id={id} tab={tab} />}</Route>
+      <Route path="/jobs/:id/upgrade">{() => <UpgradePage id={subject()} />}</Route>
+      <Route path="/jobs/:id/:tab?">{({ tab }) => <JobPage id={subject()} tab={tab} />}</Route>
       <Route path="/topics" component={TopicsPage} />
-      <Route path="/topics/:name">{({ name }) => <TopicPage name={name} />}</Route>
+      <Route path="/topics/:name">{() => <TopicPage name={subject()} />}</Route>
       <Route path="/savepoints" component={SavepointsPage} />
       <Route path="/sign-in">
         <Redirect to="/" replace />

@@ -4,7 +4,7 @@ const source = (watermarks: object = { maxOutOfOrderness: '3s' }): object => ({
   id: 'clicks',
   type: 'source',
   connector: 'topic',
-  topic: 'clicks',
+  topic: 'demo-clicks',
   timestamp: { field: 'at' },
   watermarks,
 });

@@ -20,7 +20,7 @@ export default function UpgradePage({ id }: { id: string }): ReactNode {
     <Loaded query={query}>
       {(job) =>
         job.definition === undefined ? (
-          <Page title="Upgrade" parent={{ href: `/jobs/${id}`, title: job.name }}>
+          <Page title="Upgrade" parent={{ href: `/jobs/${job.id}`, title: job.name }}>
             <Empty icon={FileCode} title="This job is written in TypeScript">
               Upgrade it where its source is, with <code>tidemark upgrade</code>. Its <code>--dry-run</code>{' '}
               lists what state is kept, new or lost.

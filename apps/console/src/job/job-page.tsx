@@ -63,7 +63,7 @@ export function JobPage({ id, tab }: { id: string; tab: string | undefined }): R
             actions={isAdmin && <JobActions job={job} />}
           >
             <Findings job={job} />
-            <TabBar base={`/jobs/${id}`} tabs={tabs} current={current} />
+            <TabBar base={`/jobs/${encodeURIComponent(id)}`} tabs={tabs} current={current} />
             <ErrorBoundary key={current.path}>
               <Suspense fallback={<Loading />}>
                 <current.view job={job} />

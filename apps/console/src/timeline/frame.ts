@@ -18,7 +18,7 @@ export interface Frame {
   omitted?: 'overlapping' | 'too-many';
 }
 
-const RECENT_WINDOWS = 5;
+const RECENT_WINDOWS = 3.5;
 /** So many events stay in view however long ago they came, as when someone sends them by hand. */
 const LEAST_SAMPLES = 24;
 const MOST_BANDS = 48;

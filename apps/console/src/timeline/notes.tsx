@@ -22,8 +22,9 @@ export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
     (band) =>
       band.firedAt !== undefined &&
       band.key === undefined &&
-      plot.x(band.openedAt) > plot.left + NOTE_WIDTH &&
-      plot.y(band.end) > plot.top + 36,
+      plot.x(band.openedAt) > plot.left &&
+      plot.x(band.firedAt) - plot.x(band.openedAt) > NOTE_WIDTH &&
+      plot.y(band.start) - plot.y(band.end) > 58,
   );
   const late = frame.samples
     .filter((sample) => sample.late)
@@ -66,16 +67,20 @@ export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
   );
 }
 
+/** It stands in the window's upper left corner, which is empty: the events of its end have yet to happen there. */
 function FiredNote({ band, plot }: { band: Band; plot: Plot }): ReactNode {
-  const [x, y, textEnd] = [plot.x(band.firedAt!), plot.y(band.end), plot.x(band.openedAt) - 16];
+  const [left, top] = [plot.x(band.openedAt) - 6, plot.y(band.end)];
   return (
-    <g className="fired" textAnchor="end">
-      <path d={`M${x - 5} ${y - 5}l-21 -21H${Math.min(textEnd + 6, x - 26)}`} />
-      <text className="strong" x={Math.min(textEnd, x - 32)} y={y - 22}>
-        This window fired here
+    <g className="fired">
+      <path d={`M${left} ${top}H${plot.x(band.firedAt!) - 7}`} strokeWidth={1.5} />
+      <text className="strong" x={left + 10} y={top + 19}>
+        This window fired
       </text>
-      <text x={Math.min(textEnd, x - 32)} y={y - 6}>
-        The watermark reached its end
+      <text x={left + 10} y={top + 35}>
+        when the watermark
+      </text>
+      <text x={left + 10} y={top + 50}>
+        reached its end
       </text>
     </g>
   );
@@ -87,7 +92,7 @@ const STATE_NAMES = { open: 'Open', fired: 'Fired', closed: 'Closed' };
 export function WindowLabels({ frame, plot, watermark }: NotesProps): ReactNode {
   const detail = (band: Band): string => {
     if (band.state !== 'open') return band.state === 'fired' ? 'still takes events' : 'result is final';
-    return typeof watermark === 'number' ? `fires in ${formatSpan(band.end - 1 - watermark)}` : 'waiting';
+    return typeof watermark === 'number' ? `${formatSpan(band.end - 1 - watermark)} to go` : 'waiting';
   };
   return frame.bands.map((band) => {
     const [top, bottom] = [Math.max(plot.y(band.end), plot.top), Math.min(plot.y(band.start), plot.bottom)];

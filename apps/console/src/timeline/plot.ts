@@ -17,7 +17,7 @@ export interface Plot {
 
 export function plotOf(width: number, height: number, arrival: Extent, eventTime: Extent): Plot {
   const narrow = width < 640;
-  const [left, right, top, bottom] = [narrow ? 58 : 84, width - (narrow ? 58 : 150), 28, height - 44];
+  const [left, right, top, bottom] = [narrow ? 58 : 76, width - (narrow ? 58 : 128), 28, height - 44];
   const x = scaleLinear(arrival, [left, right - 6]);
   const y = scaleLinear(eventTime, [bottom, top]);
   const within = (value: number, least: number, most: number): number =>

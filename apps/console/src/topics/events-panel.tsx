@@ -9,6 +9,7 @@ import { Panel } from '../ui/panel.js';
 import { PauseButton } from '../ui/pause-button.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { type Column, Table } from '../ui/table.js';
+import { topicPath } from './topic-path.js';
 
 interface EventsPanelProps {
   topic: string;
@@ -109,7 +110,7 @@ export function EventsPanel({
 }
 
 function DownloadMenu({ topic }: { topic: string }): ReactNode {
-  const address = `/api/v1/topics/${encodeURIComponent(topic)}/download`;
+  const address = `/api/v1${topicPath(topic)}/download`;
   return (
     <Menu>
       <Menu.Target>

@@ -8,6 +8,7 @@ import { countOf } from '../format/quantities.js';
 import { Panel } from '../ui/panel.js';
 import { Notice } from '../ui/signals.js';
 import { Refusal } from '../ui/states.js';
+import { topicPath } from './topic-path.js';
 import './topics.css';
 
 const BY_KEY = '';
@@ -34,7 +35,7 @@ export function SendPanel({ topic }: { topic: Topic }): ReactNode {
         'content-type': 'application/octet-stream',
         'idempotency-key': unanswered.current.key,
       };
-      const address = `/api/v1/topics/${encodeURIComponent(topic.name)}/events${query}`;
+      const address = `/api/v1${topicPath(topic.name)}/events${query}`;
       const result = (await (
         await send(new Request(address, { method: 'POST', headers, body }))
       ).json()) as AppendResult;

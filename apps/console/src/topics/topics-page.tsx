@@ -16,9 +16,10 @@ import { Empty, Loaded } from '../ui/states.js';
 import { type Column, Table } from '../ui/table.js';
 import { useParameter } from '../ui/use-choice.js';
 import { JobLinks } from './topic-page.js';
+import { topicPath } from './topic-path.js';
 
 const COLUMNS: Column<Topic>[] = [
-  { title: 'Topic', kind: 'wide', cell: ({ name }) => <Link href={`/topics/${name}`}>{name}</Link> },
+  { title: 'Topic', kind: 'wide', cell: ({ name }) => <Link href={topicPath(name)}>{name}</Link> },
   { title: 'Events', kind: 'number', cell: ({ events }) => formatCount(events) },
   { title: 'Size', kind: 'number', cell: ({ bytes }) => formatBytes(bytes) },
   { title: 'Partitions', kind: 'number', minor: true, cell: ({ partitions }) => partitions },
@@ -83,7 +84,7 @@ function NewTopicDialog({ onClose }: { onClose(): void }): ReactNode {
     await http.POST('/api/v1/topics', {
       body: { name: name.trim(), partitions: Number(partitions), keyField },
     });
-    navigate(`/topics/${name.trim()}`);
+    navigate(topicPath(name.trim()));
   };
   const needed = { required: true, withAsterisk: false };
   return (

@@ -5,6 +5,7 @@ import type { JobDetail } from '../../api/answers.js';
 import { resultColumns } from '../../results/result-columns.js';
 import { ResultsChart } from '../../results/results-chart.js';
 import { EventsPanel } from '../../topics/events-panel.js';
+import { topicPath } from '../../topics/topic-path.js';
 import { Picker } from '../../ui/picker.js';
 import { Empty } from '../../ui/states.js';
 import { useChoice } from '../../ui/use-choice.js';
@@ -32,7 +33,7 @@ export default function ResultsTab({ job }: { job: JobDetail }): ReactNode {
         noun="result"
         about={
           <>
-            From the topic <Link href={`/topics/${topic}`}>{topic}</Link>.
+            From the topic <Link href={topicPath(topic)}>{topic}</Link>.
           </>
         }
         controls={<Picker label="Topic" options={topics} value={topic} onChange={setTopic} />}

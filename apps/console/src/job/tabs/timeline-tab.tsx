@@ -9,6 +9,7 @@ import { type Frame, frameOf, type Sample } from '../../timeline/frame.js';
 import { Legend } from '../../timeline/legend.js';
 import { tellState } from '../../timeline/story.js';
 import { TimelineChart } from '../../timeline/timeline-chart.js';
+import { topicPath } from '../../topics/topic-path.js';
 import { Panel } from '../../ui/panel.js';
 import { PauseButton } from '../../ui/pause-button.js';
 import { Picker } from '../../ui/picker.js';
@@ -96,7 +97,7 @@ export function TimelineTab({ job }: { job: JobDetail }): ReactNode {
 
 function NoEvents({ job }: { job: JobDetail }): ReactNode {
   const send = topicsOf(job.plan, 'source').map((topic) => (
-    <Button key={topic} component={Link} href={`/topics/${topic}`} variant="default">
+    <Button key={topic} component={Link} href={topicPath(topic)} variant="default">
       Send events to {topic}
     </Button>
   ));
