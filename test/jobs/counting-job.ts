@@ -1,4 +1,9 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { bundleFile } from '#jobfile/bundle-file.js';
+import type { Bundle } from '#jobfile/bundle.js';
 import type { Api } from '../support/api.js';
+import { tempFolder } from '../support/folders.js';
 import { waitFor } from '../support/wait.js';
 
 interface Row {
@@ -23,7 +28,14 @@ export function countingJob(name: string, { size = '10s', filter, ...settings }:
     checkpointInterval: '100ms',
     ...settings,
     nodes: [
-      { id: 'in', type: 'source', connector: 'topic', topic: `${name}-in`, timestamp, watermarks: { maxOutOfOrderness: 0 } },
+      {
+        id: 'in',
+        type: 'source',
+        connector: 'topic',
+        topic: `${name}-in`,
+        timestamp,
+        watermarks: { maxOutOfOrderness: 0 },
+      },
       ...(filter ? [{ id: 'kept', type: 'filter', input: 'in', where: filter }] : []),
       {
         id: 'counts',
@@ -39,16 +51,21 @@ export function countingJob(name: string, { size = '10s', filter, ...settings }:
 }
 
 /** The same job as a module, with `step` in its chain before `keyBy`. */
-export function countingModule(name: string, step: string, options: object = {}): object {
-  const code = `
+export function countingModule(name: string, step: string, options: object = {}): Promise<Bundle> {
+  return bundleOf(`
     import { aggregates, defineJob, sinks, sources, watermarks, windows } from 'tidemark';
     export default defineJob(${JSON.stringify(name)}, ${JSON.stringify({ checkpointInterval: '100ms', ...options })}, (env) => {
       env.from(sources.topic('${name}-in'), { timestamp: ({ at }) => at * 1000, watermarks: watermarks.monotonous() }).id('in')
         ${step}
         .keyBy(({ key }) => key).window(windows.tumbling('10s')).aggregate({ events: aggregates.count() }).id('counts')
         .to(sinks.topic('${name}-out')).id('out');
-    });`;
-  return { bundleFormat: 1, kind: 'module', code };
+    });`);
+}
+
+export function bundleOf(code: string): Promise<Bundle> {
+  const file = join(tempFolder(), 'job.js');
+  writeFileSync(file, code);
+  return bundleFile(file);
 }
 
 /** Sends events written as `a@1 b@2`: a key, and a time in seconds. */
@@ -64,7 +81,9 @@ export function send(server: Api, name: string, events: string): Promise<void> {
 export async function results(server: Api, name: string): Promise<string[]> {
   const seconds = (time: string): number => Date.parse(time) / 1000;
   const rows = await server.read<Row>(`${name}-out`);
-  return rows.map((row) => `${row.key} [${seconds(row.windowStart)},${seconds(row.windowEnd)})=${row.events}`).sort();
+  return rows
+    .map((row) => `${row.key} [${seconds(row.windowStart)},${seconds(row.windowEnd)})=${row.events}`)
+    .sort();
 }
 
 export async function untilResults(server: Api, name: string, count: number): Promise<string[]> {

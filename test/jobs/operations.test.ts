@@ -3,7 +3,16 @@ import { jobDetailSchema } from '#rest/jobs.js';
 import { query } from '../support/postgres.js';
 import { type Cluster, startCluster } from '../support/tidemark.js';
 import { waitFor } from '../support/wait.js';
-import { ask, countingJob, countingModule, refusalOf, results, send, untilRead, untilResults } from './counting-job.js';
+import {
+  ask,
+  countingJob,
+  countingModule,
+  refusalOf,
+  results,
+  send,
+  untilRead,
+  untilResults,
+} from './counting-job.js';
 
 let cluster: Cluster;
 beforeAll(async () => void (cluster = await startCluster({ redis: false, slots: 16 })));
@@ -33,7 +42,9 @@ describe('submitting', () => {
   test('a job in YAML waits for slots, keeps its name while it does, and can be cancelled meanwhile', async () => {
     const yaml = `name: wide\nparallelism: 99\nnodes: ${JSON.stringify((countingJob('wide') as any).nodes)}`;
     const { id } = await cluster.api<any>('POST', '/jobs', yaml, { 'content-type': 'application/yaml' });
-    const job = jobDetailSchema.parse(await cluster.waitForJob('wide', 'waiting', (job) => job.waitingForSlots));
+    const job = jobDetailSchema.parse(
+      await cluster.waitForJob('wide', 'waiting', (job) => job.waitingForSlots),
+    );
     expect(job).toMatchObject({ id, state: 'CREATED', waitingForSlots: { needed: 99, free: 16 } });
     expect((await refusalOf(cluster.submit(countingJob('wide')))).code).toBe('job-name-taken');
     expect((await refusalOf(cluster.api('DELETE', '/jobs/wide'))).code).toBe('job-running');
@@ -62,13 +73,18 @@ describe.concurrent('a running job', () => {
     expect((await ask(cluster, id, 'resume', { parallelism: 2 })).slots).toHaveLength(2);
     expect(await cluster.drain(id)).toMatchObject({ restarts: 0, attempt: 2 });
     expect(await results(cluster, 'paused')).toEqual(['a [0,10)=3', 'a [10,20)=1']);
-    expect((await cluster.api<any>('GET', `/jobs/${id}/checkpoints`)).counts).toMatchObject({ failed: 0, restored: 1 });
+    expect((await cluster.api<any>('GET', `/jobs/${id}/checkpoints`)).counts).toMatchObject({
+      failed: 0,
+      restored: 1,
+    });
     expect((await refusalOf(cluster.api('POST', `/jobs/${id}/resume`))).status).toBe(409);
 
     await cluster.api('DELETE', `/jobs/${id}`);
     for (const table of ['checkpoints', 'checkpoint_blobs', 'checkpoint_history', 'job_versions'])
       expect(await rowsOf(table, id)).toBe(0);
-    expect(await query(cluster.databaseUrl, `SELECT FROM tidemark.bundles WHERE content::text LIKE '%paused-in%'`)).toEqual([]);
+    expect(
+      await query(cluster.databaseUrl, `SELECT FROM tidemark.bundles WHERE content::text LIKE '%paused-in%'`),
+    ).toEqual([]);
     expect((await refusalOf(cluster.api('GET', '/topics/paused.late'))).status).toBe(404);
     expect(await results(cluster, 'paused')).toHaveLength(2);
     const { entries } = await cluster.api<any>('GET', `/audit?job=${id}`);
@@ -93,7 +109,11 @@ describe.concurrent('a running job', () => {
     await send(cluster, 'rescaled', keys.map((key) => `${key}@1`).join(' '));
     await untilRead(cluster, id, 10);
     await cluster.api('POST', `/jobs/${id}/rescale`, { parallelism: 500 });
-    expect(await cluster.waitForJob(id, 'waiting', (job) => job.waitingForSlots)).toMatchObject({ state: 'RUNNING', attempt: 1, pending: true });
+    expect(await cluster.waitForJob(id, 'waiting', (job) => job.waitingForSlots)).toMatchObject({
+      state: 'RUNNING',
+      attempt: 1,
+      pending: true,
+    });
 
     expect((await ask(cluster, id, 'rescale', { parallelism: 3 })).slots).toHaveLength(3);
     await send(cluster, 'rescaled', keys.map((key) => `${key}@2`).join(' '));
@@ -111,8 +131,14 @@ describe.concurrent('a running job', () => {
     await untilRead(cluster, id, 2);
 
     const resized = countingJob('upgraded', { size: '20s' });
-    expect(await refusalOf(upgrade({ job: resized }))).toMatchObject({ status: 409, lost: [{ node: 'counts' }] });
-    expect(await upgrade({ job: resized, dryRun: true })).toMatchObject({ kept: ['in'], lost: [{ node: 'counts' }] });
+    expect(await refusalOf(upgrade({ job: resized }))).toMatchObject({
+      status: 409,
+      lost: [{ node: 'counts' }],
+    });
+    expect(await upgrade({ job: resized, dryRun: true })).toMatchObject({
+      kept: ['in'],
+      lost: [{ node: 'counts' }],
+    });
     expect((await refusalOf(upgrade({ job: countingJob('other') }))).errors[0].path).toBe('name');
     expect(await cluster.job(id)).toMatchObject({ version: 1, attempt: 1, pending: false });
 
@@ -129,12 +155,16 @@ describe.concurrent('a running job', () => {
   });
 
   test('goes back to its old code when the new cannot start', async () => {
-    const id = await cluster.submit(countingModule('reverted', ''));
+    const id = await cluster.submit(await countingModule('reverted', ''));
     await send(cluster, 'reverted', 'a@1 a@2');
     await untilRead(cluster, id, 2);
     const step = `.union(env.from(sources.iterable(() => { throw new Error('no licence'); }), { timestamp: () => 0, watermarks: watermarks.monotonous() }).id('extra'))`;
-    const job = await ask(cluster, id, 'upgrade', { job: countingModule('reverted', step) });
-    expect(job).toMatchObject({ state: 'RUNNING', version: 1, upgrade: { version: 2, status: 'rolled-back' } });
+    const job = await ask(cluster, id, 'upgrade', { job: await countingModule('reverted', step) });
+    expect(job).toMatchObject({
+      state: 'RUNNING',
+      version: 1,
+      upgrade: { version: 2, status: 'rolled-back' },
+    });
     expect(job.upgrade?.failure?.message).toContain('no licence');
     await send(cluster, 'reverted', 'a@3 a@11');
     expect(await untilResults(cluster, 'reverted', 1)).toEqual(['a [0,10)=3']);
@@ -144,15 +174,23 @@ describe.concurrent('a running job', () => {
   test('fails after its restarts are used up, with each cause, and is mended by an upgrade', async () => {
     const guard = (limit: number) =>
       `.keyBy(({ key }) => key).reduce((_, event) => { if (event.at > ${limit}) throw new Error('too late'); return event; }).id('guard')`;
-    const id = await cluster.submit(countingModule('mended', guard(2), { maxRestarts: 1, checkpointInterval: '1h' }));
+    const id = await cluster.submit(
+      await countingModule('mended', guard(2), { maxRestarts: 1, checkpointInterval: '1h' }),
+    );
     await send(cluster, 'mended', 'a@1 a@2 a@3');
     const { failure } = await cluster.waitForState(id, 'FAILED');
-    expect(failure).toMatchObject({ cause: 'error', node: 'guard', message: expect.stringContaining('too late') });
+    expect(failure).toMatchObject({
+      cause: 'error',
+      node: 'guard',
+      message: expect.stringContaining('too late'),
+    });
     const { restarts } = await cluster.api<any>('GET', `/jobs/${id}/restarts`);
     expect(restarts.length).toBeGreaterThanOrEqual(2);
     expect(restarts[0]).toEqual(failure);
 
-    expect((await ask(cluster, id, 'upgrade', { job: countingModule('mended', guard(99)) })).state).toBe('RUNNING');
+    expect(
+      (await ask(cluster, id, 'upgrade', { job: await countingModule('mended', guard(99)) })).state,
+    ).toBe('RUNNING');
     await cluster.drain(id);
     expect(await results(cluster, 'mended')).toEqual(['a [0,10)=3']);
   });
@@ -162,10 +200,14 @@ describe.concurrent('a running job', () => {
     await send(cluster, 'damaged', 'a@1 a@11');
     await untilResults(cluster, 'damaged', 1);
     await ask(cluster, id, 'stop');
-    const change = (table: string, set: string) => query(cluster.databaseUrl, `UPDATE tidemark.${table} SET ${set} WHERE job_id = $1`, [id]);
+    const change = (table: string, set: string) =>
+      query(cluster.databaseUrl, `UPDATE tidemark.${table} SET ${set} WHERE job_id = $1`, [id]);
 
     await change('checkpoints', `snapshots = snapshots || ' '`);
-    expect(await ask(cluster, id, 'resume')).toMatchObject({ state: 'FAILED', failure: { message: expect.stringContaining('is damaged') } });
+    expect(await ask(cluster, id, 'resume')).toMatchObject({
+      state: 'FAILED',
+      failure: { message: expect.stringContaining('is damaged') },
+    });
     await change('checkpoints', 'snapshots = rtrim(snapshots)');
     const flip = 'bytes = set_byte(bytes, 0, get_byte(bytes, 0) # 1)';
     await change('checkpoint_blobs', flip);
@@ -179,21 +221,19 @@ describe.concurrent('a running job', () => {
 });
 
 describe.concurrent('a bounded job', () => {
-  const bounded = (name: string, map: string) => ({
-    ...{ bundleFormat: 1, kind: 'module' },
-    code: `import { defineJob, sinks, sources } from 'tidemark';
+  const bounded = (name: string, map: string) =>
+    bundleOf(`import { defineJob, sinks, sources } from 'tidemark';
       export default defineJob('${name}', { checkpointInterval: '1h' }, (env) => {
         env.from(sources.elements([1, 2])).map(${map}).to(sinks.topic('${name}'));
-      });`,
-  });
+      });`);
 
   test('ends with its input, without waiting for the interval', async () => {
-    await cluster.waitForState(await cluster.submit(bounded('short', '(n) => ({ n })')), 'FINISHED');
+    await cluster.waitForState(await cluster.submit(await bounded('short', '(n) => ({ n })')), 'FINISHED');
     expect(await cluster.read('short')).toEqual([{ n: 1 }, { n: 2 }]);
   });
 
   test('fails if it could use no record', async () => {
-    const id = await cluster.submit(bounded('useless', '(n) => n.x.y'));
+    const id = await cluster.submit(await bounded('useless', '(n) => n.x.y'));
     expect((await cluster.waitForState(id, 'FAILED')).failure?.message).toContain('No record was usable');
     expect(await cluster.read('useless.dead-letters')).toHaveLength(2);
   });

@@ -1,8 +1,8 @@
 import { isPermanent, messageOf } from '#core/errors.js';
 import type { Json } from '#core/json.js';
-import type { SlotCommand, SlotEvent, SlotPorts } from '#core/runtime/ports.js';
+import type { Restore, SlotCommand, SlotEvent, SlotPorts } from '#core/runtime/ports.js';
 import { Slot } from '#core/runtime/slot.js';
-import type { SlotSnapshot } from '#core/runtime/snapshot.js';
+
 import type { Deploy } from '#messaging/protocol.js';
 import { HEARTBEAT_MS } from '#storage/cluster/leases.js';
 import { subtasksOf } from '../../apps/taskmanager/attempts/attempt.js';
@@ -90,12 +90,12 @@ class JobProcess implements LocalSlots {
     const { universe, database } = around;
     this.process = new Process(`attempt ${deploy.attempt} on ${parent.name}`, universe, parent.skewMs);
     if (deploy.drain) this.early.push({ type: 'drain', ends: deploy.drain });
-    const load = (): { version: number; snapshots?: readonly SlotSnapshot[] } | undefined =>
+    const load = (): { version: number; restore?: Restore } | undefined =>
       database.isLive(deploy.attempt)
-        ? { version: database.actual.attempt!.version, snapshots: database.snapshots }
+        ? { version: database.actual.attempt!.version, restore: database.snapshots && { snapshots: database.snapshots, skipCommits: !database.actual.commitInDoubt } }
         : undefined;
     database.call(this.process, load).then(
-      (found) => (found ? this.start(found.version, found.snapshots) : this.tell({ type: 'over' })),
+      (found) => (found ? this.start(found.version, found.restore) : this.tell({ type: 'over' })),
       (error: unknown) =>
         this.tell({ type: 'failed', failure: { cause: 'outage', message: messageOf(error), permanent: false } }),
     );
@@ -119,7 +119,7 @@ class JobProcess implements LocalSlots {
     this.tell({ type: 'failed', failure: { cause: 'crash', message: 'The process was killed.', permanent: false } });
   }
 
-  private start(version: number, snapshots: readonly SlotSnapshot[] | undefined): void {
+  private start(version: number, stored: Restore | undefined): void {
     const { process, deploy } = this;
     const { universe, network, database, workload, outside } = this.around;
     const { jobId, attempt, firstCheckpoint, placement } = deploy;
@@ -144,7 +144,7 @@ class JobProcess implements LocalSlots {
         deadLetters: topicSink('dead-letters', database, process),
         report: (event) => this.relay(slot, event),
       };
-      const restore = snapshots && { snapshots: structuredClone(snapshots) };
+      const restore = structuredClone(stored);
       const graph = buildWorkload(workload, connectors, version, parallelism);
       const slot: Slot = new Slot(graph, { jobId, attempt, subtask, parallelism, firstCheckpoint, restore }, ports);
       for (const command of this.early) slot.handle(command);

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import type { JobPlan } from '#core/graph/plan.js';
+import type { JobPlan, PlanNode } from '#core/graph/plan.js';
 import type { Upgrade, UpgradeRequest } from '#rest/jobs.js';
 import { Postgres } from '#storage/database/postgres.js';
 import type { Sql } from '#storage/database/postgres.js';
-import { isAtRest, versionToRun } from '#storage/jobs/job-record.js';
+import { isAtRest, outsideSinks, versionToRun } from '#storage/jobs/job-record.js';
 import type { JobEntity } from '#storage/jobs/job.entity.js';
 import { addVersion, dropVersions, readPlans } from '#storage/jobs/versions.js';
 import type { Actor } from '../auth/access.js';
@@ -67,11 +67,20 @@ async function compare(
   const plans = await readPlans(sql, id);
   const planOf = (version: number): JobPlan => plans[version] ?? plan;
   const [current, latest] = [planOf(actual.version), planOf(versionToRun(desired, actual))];
-  if (isAtRest(actual.state)) {
-    const stored = actual.checkpoint ? current : { ...current, nodes: [] };
-    return { changes: stateChanges([stored], plan), latest };
-  }
   // An upgrade that is under way may take its first checkpoint at any moment.
-  const running = planOf(actual.attempt?.version ?? actual.version);
-  return { changes: stateChanges([current, running, latest], plan), latest };
+  const changes = isAtRest(actual.state)
+    ? stateChanges([actual.checkpoint ? current : { ...current, nodes: [] }], plan)
+    : stateChanges([current, planOf(actual.attempt?.version ?? actual.version), latest], plan);
+  const lost = [...changes.lost, ...(actual.commitInDoubt ? strandedOutput(current, plan) : [])];
+  return { changes: { ...changes, lost }, latest };
+}
+
+/** The sinks that may hold uncommitted output, which only a sink with the same id and target can commit. */
+function strandedOutput(before: JobPlan, after: JobPlan): StateChanges['lost'] {
+  const identity = ({ id, connector }: PlanNode): string => `${id} ${connector?.connector} ${connector?.target}`;
+  const remaining = new Set(after.nodes.map(identity));
+  const reason = 'It may not have committed the last checkpoint, and the new version does not write to the same place.';
+  return outsideSinks(before)
+    .filter((sink) => !remaining.has(identity(sink)))
+    .map(({ id }) => ({ node: id, reason }));
 }

@@ -1,4 +1,4 @@
-import { hasEnded, versionToRun } from '#storage/jobs/job-record.js';
+import { hasEnded, outsideSinks, versionToRun } from '#storage/jobs/job-record.js';
 import type { Actual, Attempt, RestingState } from '#storage/jobs/job-record.js';
 import { dueSavepoints, planOf, saving, settlingSavepoints, then } from './managed-job.js';
 import type { Decision, ManagedJob } from './managed-job.js';
@@ -83,9 +83,8 @@ function savepointsOfLatest(job: ManagedJob, ids: readonly string[]): Decision {
 function unfitForSavepoint(job: ManagedJob): string | undefined {
   const { checkpoint, commitInDoubt, state, version } = job.actual;
   if (!checkpoint) return 'The job has no checkpoint yet, and is not running.';
-  // A topic's output is committed with the checkpoint itself, and a cancelled job can never make up for it.
-  const outside = planOf(job, version).nodes.some(({ type, connector }) => type === 'sink' && connector?.connector !== 'topic');
-  return commitInDoubt && outside && state !== 'CANCELED'
+  // A cancelled job can never make up for it.
+  return commitInDoubt && outsideSinks(planOf(job, version)).length > 0 && state !== 'CANCELED'
     ? `The job's sinks may not have committed checkpoint ${checkpoint.id}. Take the savepoint when the job has run again.`
     : undefined;
 }

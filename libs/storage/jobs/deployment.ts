@@ -3,6 +3,7 @@ import type { JobPlan } from '#core/graph/plan.js';
 import type { Restore } from '#core/runtime/ports.js';
 import { fromManifest } from '../checkpoints/manifest.js';
 import type { Sql } from '../database/postgres.js';
+import type { Actual } from './job-record.js';
 
 /** What an attempt runs. The plan's parallelism is that of the submission, and the placement overrides it. */
 export interface Deployment {
@@ -18,7 +19,7 @@ interface Row {
   readonly snapshots: string;
   readonly checksum: string;
   readonly resetWatermarks: boolean;
-  readonly skipCommits: boolean;
+  readonly actual: Actual;
 }
 
 /**
@@ -32,7 +33,7 @@ export async function loadDeployment(
 ): Promise<Deployment | undefined> {
   const rows = await sql.query<Row>(
     `SELECT v.plan, b.content AS bundle, c.checkpoint, c.snapshots, c.checksum,
-       v.reset_watermarks AND c.version <> v.version AS "resetWatermarks", c.version = 0 AS "skipCommits"
+       v.reset_watermarks AND c.version <> v.version AS "resetWatermarks", j.actual
      FROM tidemark.jobs j
      JOIN tidemark.job_versions v ON v.job_id = j.id AND v.version = j.live_version
      JOIN tidemark.bundles b ON b.hash = v.bundle_hash
@@ -42,8 +43,8 @@ export async function loadDeployment(
   );
   const [row] = rows;
   if (!row) return undefined;
-  const { plan, bundle, checkpoint, resetWatermarks, skipCommits } = row;
+  const { plan, bundle, checkpoint, resetWatermarks, actual } = row;
   if (checkpoint === null) return { plan, bundle };
   const snapshots = fromManifest(row, `Checkpoint ${checkpoint}`);
-  return { plan, bundle, restore: { snapshots, resetWatermarks, skipCommits } };
+  return { plan, bundle, restore: { snapshots, resetWatermarks, skipCommits: !actual.commitInDoubt } };
 }

@@ -1,4 +1,4 @@
-import type { JobPlan } from '#core/graph/plan.js';
+import type { JobPlan, PlanNode } from '#core/graph/plan.js';
 import type { DrainPositions } from '#core/runtime/ports.js';
 
 export type RestingState = 'SUSPENDED' | 'FINISHED' | 'CANCELED' | 'FAILED';
@@ -113,6 +113,11 @@ export interface CheckpointSummary {
 export function newActual(checkpoint?: Actual['checkpoint']): Actual {
   const counts = { restarts: 0, completed: 0, failed: 0, restored: 0 };
   return { state: 'CREATED', attempts: 0, version: 1, checkpoint, counts, failuresInARow: 0 };
+}
+
+/** The sinks whose commit can be in doubt. A topic's output is committed with the checkpoint itself. */
+export function outsideSinks({ nodes }: JobPlan): PlanNode[] {
+  return nodes.filter(({ type, connector }) => type === 'sink' && connector?.connector !== 'topic');
 }
 
 /** The code that the next attempt runs. */
