@@ -42,12 +42,15 @@ export class Table {
 
   /** Reads the table's columns, and says whether it exists. */
   async load(): Promise<boolean> {
-    const { rows } = await this.client.query<Column & { comment: string | null }>(
-      `SELECT attname AS name, format_type(atttypid, atttypmod) AS type, obj_description(attrelid, 'pg_class') AS comment
-       FROM pg_attribute WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+    const { rows } = await this.client.query<{ comment: string | null; columns: Column[] }>(
+      `SELECT obj_description(found, 'pg_class') AS comment, array(
+         SELECT json_build_object('name', attname, 'type', format_type(atttypid, atttypmod))
+         FROM pg_attribute WHERE attrelid = found AND attnum > 0 AND NOT attisdropped ORDER BY attnum
+       ) AS columns
+       FROM to_regclass($1) AS found WHERE found IS NOT NULL`,
       [this.sql],
     );
-    this.columns = rows;
+    this.columns = rows[0]?.columns ?? [];
     this.own = rows[0]?.comment === OWN_TABLE;
     return rows.length > 0;
   }
@@ -55,10 +58,10 @@ export class Table {
   /** Sees to it that every value of the rows has a column. */
   async fit(rows: readonly Row[], key: readonly string[], mayCreate: boolean): Promise<void> {
     const needed = inferColumns(rows);
+    const isNeeded = ({ name }: Column): boolean =>
+      this.columns.length === 0 || !OPTIONAL_FIELDS.includes(name);
     const lacking = (): Column[] =>
-      needed.filter(
-        ({ name }) => !columnFor(name, this.columns) && !(this.columns.length > 0 && isOptional(name)),
-      );
+      needed.filter((column) => isNeeded(column) && !columnFor(column.name, this.columns));
     if (this.columns.length > 0 && lacking().length === 0) return;
 
     await beginDefinition(this.client);
@@ -108,8 +111,13 @@ export class Table {
 
   private onConflict(key: readonly string[], columns: readonly string[]): string {
     // In a table of its own the sink also clears the fields that the new row lacks.
-    const replaced = this.own ? this.columns.map(({ name }) => quote(name)) : columns;
-    const updates = replaced.map((column) => `${column} = excluded.${column}`);
+    const cleared = this.own
+      ? this.columns.map(({ name }) => quote(name)).filter((column) => !columns.includes(column))
+      : [];
+    const updates = [
+      ...columns.map((column) => `${column} = excluded.${column}`),
+      ...cleared.map((column) => `${column} = DEFAULT`),
+    ];
     return `ON CONFLICT (${key.map((field) => this.column(field)).join(', ')}) DO UPDATE SET ${updates.join(', ')}`;
   }
 
@@ -129,10 +137,6 @@ export class Table {
       `the table "${this.name}" has no column for ${list(added)}. It has ${list(this.columns)}. Add what is missing and resume the job.`,
     );
   }
-}
-
-function isOptional(field: string): boolean {
-  return OPTIONAL_FIELDS.includes(field);
 }
 
 export function missingTable(name: string): JobError {

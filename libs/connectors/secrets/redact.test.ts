@@ -14,17 +14,32 @@ test('a job keeps all but the secrets that were written out', () => {
   const job = (secret: string, url: string, hook: string) => ({
     name: 'tokens',
     nodes: [
-      { connector: 'kafka', key: 'user', sasl: { username: 'app', password: secret }, tls: { ca: 'PEM', key: secret } },
+      { type: 'window', aggregates: { headers: { fn: 'count' } } },
+      { connector: 'file', types: { token: 'text' } },
+      {
+        connector: 'kafka',
+        key: 'user',
+        sasl: { username: 'app', password: secret },
+        tls: { ca: 'PEM', key: secret },
+      },
       { connector: 'postgres', url: `postgres://app:${url}@db/x`, table: 'secrets' },
       { connector: 'redis', url: { env: 'REDIS' }, tls: { key: { env: 'KEY' } } },
-      { connector: 'webhook', url: `https://example.com/${hook}`, headers: { 'X-Any': secret, Other: { env: 'H' } } },
+      {
+        connector: 'webhook',
+        url: `https://example.com/${hook}`,
+        headers: { 'X-Any': secret, Other: { env: 'H' } },
+      },
     ],
   });
   expect(redactJob(job('s3cret', 'with space', 'services/T0/s3cret?x=1'))).toEqual(job('***', '***', '***'));
   expect(redactJob({ dbPassword: 's3cret', size: '10s' })).toEqual({ dbPassword: '***', size: '10s' });
 });
 
-test.each(['https://app:s3cret@example.com/x', 'https://app:1/s3cret@example.com', 'https://s3cret@example.com', 's3cret'])(
-  'the login of the webhook %s is hidden',
-  (url) => expect(JSON.stringify(redactJob({ connector: 'webhook', url }))).not.toContain('s3cret'),
+test.each([
+  'https://app:s3cret@example.com/x',
+  'https://app:1/s3cret@example.com',
+  'https://s3cret@example.com',
+  's3cret',
+])('the login of the webhook %s is hidden', (url) =>
+  expect(JSON.stringify(redactJob({ nodes: [{ connector: 'webhook', url }] }))).not.toContain('s3cret'),
 );

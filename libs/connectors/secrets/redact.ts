@@ -33,25 +33,34 @@ export function redactWebhookUrl(text: string): string {
  * The names of environment variables stay.
  */
 export function redactJob(job: Json): Json {
-  return redact(job, '', undefined);
+  return mapFields(job, (name, value) => {
+    if (name === 'nodes' && Array.isArray(value)) return value.map(redactNode);
+    if (typeof value !== 'string') return value;
+    // A parameter's name is all that tells what it holds.
+    return SECRET_NAME.test(name) ? REDACTED : redactText(value);
+  });
 }
 
-function redact(value: Json, name: string, parent: string | undefined): Json {
-  if (typeof value === 'string') {
-    const secret = SECRET_NAME.test(name) || parent === 'headers' || (parent === 'tls' && name === 'key');
-    if (secret) return REDACTED;
-    // A whole URL may hold a password with a space in it.
-    return redactText(name === 'url' ? value.replaceAll(/\s/g, '%20') : value);
-  }
-  if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map((item: Json) => redact(item, name, parent));
-  const fields = value as { readonly [name: string]: Json };
-  return Object.fromEntries(
-    Object.entries(fields).map(([field, item]) => [
-      field,
-      fields.connector === 'webhook' && field === 'url' && typeof item === 'string'
-        ? redactWebhookUrl(item)
-        : redact(item, field, name),
-    ]),
-  );
+/** Only a connector's own settings are touched: a field or an aggregate may well be called `token` or `headers`. */
+function redactNode(node: Json): Json {
+  if (!isFields(node) || node.connector === undefined) return node;
+  const hide = (value: Json): Json => (typeof value === 'string' ? REDACTED : value);
+  return mapFields(node, (setting, value) => {
+    if (setting === 'headers') return mapFields(value, (_name, header) => hide(header));
+    if (setting === 'sasl' || setting === 'tls')
+      return mapFields(value, (name, part) => (name === 'password' || name === 'key' ? hide(part) : part));
+    if (setting !== 'url' || typeof value !== 'string') return value;
+    // A password may have a space in it.
+    const url = value.replaceAll(/\s/g, '%20');
+    return node.connector === 'webhook' ? redactWebhookUrl(url) : redactText(url);
+  });
+}
+
+function isFields(value: Json): value is { readonly [name: string]: Json } {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function mapFields(value: Json, change: (name: string, field: Json) => Json): Json {
+  if (!isFields(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, change(name, field)]));
 }
