@@ -57,7 +57,9 @@ export async function measureTidemark(
     const { lines } = await jobs.logs(id, { kind: 'print' });
     const tallies = lines.map(({ message }) => JSON.parse(message) as Tally & { startedAt?: number });
     const total = (field: keyof Tally): number => tallies.reduce((sum, tally) => sum + tally[field], 0);
-    const seconds = (job.endedAt - Math.min(...tallies.map(({ startedAt = Infinity }) => startedAt))) / 1000;
+    const seconds =
+      (new Date(job.endedAt).getTime() - Math.min(...tallies.map(({ startedAt = Infinity }) => startedAt))) /
+      1000;
     return {
       engine: [
         'tidemark',

@@ -92,7 +92,7 @@ export class PushReader<T, Position extends Json> implements PartitionReader<T> 
       emitWatermark: (timestamp) =>
         this.emitWatermark(timestamp === Infinity ? timestamp : toEpochMillis(timestamp)),
       markAsTemporarilyIdle: () => {
-        if (!this.outcome) this.openBatch().idle = true;
+        if (!this.outcome && !this.batches.at(-1)?.idle) this.openBatch().idle = true;
       },
     };
     READY.then(() => definition.run(context)).then(
@@ -160,7 +160,8 @@ export class PushReader<T, Position extends Json> implements PartitionReader<T> 
       });
     }
     if (this.outcome) return;
-    const batch = this.openBatch();
+    const waiting = this.batches.at(-1);
+    const batch = waiting?.watermark !== undefined && !waiting.idle ? waiting : this.openBatch();
     const last = batch.records.length - 1;
     if (last < 0) batch.watermark = Math.max(batch.watermark ?? watermark, watermark);
     else if (!(batch.watermarks[last]! >= watermark)) batch.watermarks[last] = watermark;

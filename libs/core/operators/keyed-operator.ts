@@ -44,9 +44,11 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
     this.node = outlet.node;
     this.ledger = outlet.ledger;
     const slot = (this.slot = this.ledger.task.slot);
-    this.chain =
-      slot.ports.blobs &&
-      new BlobChain(this.store, slot.ports.blobs, () => new Promise((resolve) => slot.clock.defer(resolve)));
+    const { signal } = slot.connectorContext(this.node);
+    // Once the slot has stopped, a snapshot that is being written is never taken up again.
+    const pause = (): Promise<void> =>
+      new Promise((resolve) => slot.clock.defer(() => signal.aborted || resolve()));
+    this.chain = slot.ports.blobs && new BlobChain(this.store, slot.ports.blobs, pause);
   }
 
   abstract record(value: unknown, timestamp: number, input: number, key: Key, hash: number): void;
@@ -144,7 +146,7 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
   status(): Partial<NodeStatus> {
     const id = this.schedules.event.peek(Number.MAX_SAFE_INTEGER);
     if (id === NO_KEY) return { keys: this.store.size };
-    const nextWindow = this.nextWindow(id);
+    const nextWindow = this.nextWindow(id) ?? this.anyNextWindow();
     return {
       keys: this.store.size,
       nextWindow,
@@ -165,6 +167,16 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
       keys.push(viewOf(id));
     }
     return { keys };
+  }
+
+  /** For when the earliest timer only ends an allowed lateness: the first window to fire among the newest keys. */
+  private anyNextWindow(): NodeStatus['nextWindow'] {
+    let first: NodeStatus['nextWindow'];
+    for (let id = Math.max(0, this.store.idLimit - 1000); id < this.store.idLimit; id++) {
+      const window = this.store.keyOf(id) === undefined ? undefined : this.nextWindow(id);
+      if (window && window.end < (first?.end ?? Infinity)) first = window;
+    }
+    return first;
   }
 
   private wakeAll(domain: TimeDomain, limit: number): boolean {

@@ -46,6 +46,13 @@ export class SinkRunner implements Part {
     });
     for (const { sink, prepared } of restore?.skipCommits ? [] : restored.inherited<Prepared>(this.part)) {
       if (sink === this.identity) await this.writer.commit?.(prepared);
+      else
+        slot
+          .connectorContext(this.node)
+          .log(
+            'warn',
+            `The last checkpoint's output for ${sink} is not written again, as this is another sink. If the job failed while writing it, it is missing there.`,
+          );
     }
     await this.writer.recovered?.();
   }

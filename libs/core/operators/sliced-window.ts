@@ -90,7 +90,7 @@ export class SlicedWindow extends CellOperator {
   /** The time is the end of a window, or that of a cell's allowed lateness, or both. */
   protected wake(id: number, time: number): void {
     const { lists, lateness } = this;
-    if (lateness === 0 || this.slicer.lastAfter(time - 1) === time) this.fire(id, time, 'on-time');
+    if (this.slicer.lastAfter(time - 1) === time) this.fire(id, time, 'on-time');
     let oldest = lists.oldest(id);
     for (; oldest !== NO_CELL && lists.end(oldest) + lateness <= time; oldest = lists.oldest(id))
       lists.remove(id, oldest);

@@ -1,5 +1,6 @@
 import type { KeyedProcessContext, ProcessContext } from '../api/functions.js';
 import { copyWherePossible } from '../encoding/copy.js';
+import { JobError } from '../errors.js';
 import type { ProcessSpec } from '../graph/graph.js';
 import { Emitter } from './emitter.js';
 import type { Ledger } from './ledger.js';
@@ -43,12 +44,12 @@ export class MapStep extends ChainedStep {
     let result: unknown;
     this.ledger.enter();
     try {
-      result = transform(value);
+      result = refusePromise(transform(value));
     } catch (error) {
       return this.ledger.reject(error, value);
     }
     this.ledger.took('passed');
-    this.outlet.emitShared(result, timestamp);
+    this.outlet.emit(result, timestamp);
   }
 }
 
@@ -89,7 +90,7 @@ export class FilterStep extends ChainedStep {
     let kept: unknown;
     this.ledger.enter();
     try {
-      kept = keep(value);
+      kept = refusePromise(keep(value));
     } catch (error) {
       return this.ledger.reject(error, value);
     }
@@ -124,4 +125,12 @@ export class ProcessStep extends ChainedStep {
     }
     this.ledger.took('passed');
   }
+}
+
+function refusePromise(result: unknown): unknown {
+  if (!(result instanceof Promise)) return result;
+  result.catch(() => {}); // The job fails with the error below, whatever becomes of the call.
+  throw new JobError(
+    'The function returned a promise, which this step cannot wait for. Make the call in orderedWait or unorderedWait.',
+  );
 }

@@ -50,7 +50,8 @@ export class WatermarkStep extends ChainedStep implements Part {
     // The restored watermark is sent with the first record, when everything downstream is open.
     if (this.restoredWatermark > this.track.watermark) this.track.emitWatermark(this.restoredWatermark);
     this.ledger.took('passed');
-    this.outlet.emitShared(value, timestamp);
+    if (this.track.readsRecords) this.outlet.emitShared(value, timestamp);
+    else this.outlet.emit(value, timestamp);
     try {
       this.track.afterRecord(value, timestamp);
     } catch (error) {

@@ -52,8 +52,6 @@ export class SourceIntake {
     const { reader } = this.timestamper;
     const { records, timestamps, arrival = task.now() } = batch;
     const maxAheadMs = batch.writtenByJob ? Infinity : spec.maxAheadMs;
-    // A user's generator reads the record after it has gone downstream, where it could be changed.
-    const shared = spec.watermarks.createGenerator !== undefined && spec.watermarks.delayMs === undefined;
     for (let i = 0; i < records.length; i++) {
       ledger.enter();
       this.index = i;
@@ -73,7 +71,7 @@ export class SourceIntake {
       account.in++;
       account.passed++;
       track.beforeRecord();
-      if (shared) outlet.emitShared(record, timestamp);
+      if (track.readsRecords) outlet.emitShared(record, timestamp);
       else outlet.emit(record, timestamp);
       track.afterRecord(record, timestamp);
       if (watermarks !== undefined && !Number.isNaN(watermarks[i])) track.emitWatermark(watermarks[i]!);

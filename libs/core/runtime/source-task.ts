@@ -189,9 +189,9 @@ export class SourceTask extends Task implements Part {
     this.reading = this.reading.filter((other) => other !== partition);
     if (!partition.reportsCommits) this.inBackground(partition.close());
     this.slot.changed();
-    // It leaves as an idle one does. Time ends only with the task, since more partitions may yet be found.
-    this.valve.markIdle(partition.time);
     this.adopt();
+    // It leaves as an idle one does. Time ends only with the task, since more partitions may yet be found.
+    if (!this.hasEnded) this.valve.markIdle(partition.time);
   }
 
   /** Takes in the partitions that were found, opens as many as may be, and ends the task when none is left. */

@@ -73,7 +73,7 @@ export abstract class Task implements TaskHost {
     }
     const more = this.work();
     for (const sink of this.sinks) sink.flush();
-    if (this.linger.take() !== undefined) this.flush(!more);
+    if (this.linger.take() !== undefined) this.flush(false);
     return more;
   }
 

@@ -42,23 +42,33 @@ abstract class Handle {
     const entry = entryOf(scope, name);
     if (entry === undefined) return undefined;
     if (entry.kind !== kind) throw kindChanged(name, entry.kind, kind);
-    if (entry.expiry === undefined) return entry;
+    if (entry.expiry === undefined) return this.descriptor.ttl ? this.startExpiry(entry) : entry;
     return expire(scope, entry, this.host.now(entry.expiry.time)) === Infinity ? undefined : entry;
   }
 
   protected create(data: unknown): Entry {
     const { name, kind, ttl } = this.descriptor;
-    const entry = {
-      name,
-      kind,
-      data,
-      expiry: ttl && { time: ttl.time, parts: new Map(), latest: -Infinity, added: 0 },
-    };
+    const entry = { name, kind, data, expiry: undefined };
     this.host.scope().push(entry);
+    return ttl ? this.startExpiry(entry) : entry;
+  }
+
+  /** Also for state that an upgrade has given a ttl: what it holds counts as written when it is first used. */
+  private startExpiry(entry: Entry): Entry {
+    const { kind, data } = entry;
+    const parts =
+      kind === 'map' || kind === 'list' ? [...(data as Map<unknown, unknown> | unknown[]).keys()] : [0];
+    entry.expiry = {
+      time: this.descriptor.ttl!.time,
+      parts: new Map(),
+      latest: -Infinity,
+      added: parts.length,
+    };
+    for (const part of parts) this.written(entry, part);
     return entry;
   }
 
-  /** Starts the life of a part anew. State keeps the kind of expiry that it was created with, or none. */
+  /** Starts the life of a part anew. */
   protected written({ expiry }: Entry, part: unknown): void {
     if (expiry === undefined) return;
     // With its ttl taken away by an upgrade, what is written from then on lives as long as time can be told.

@@ -26,6 +26,8 @@ export class WatermarkTrack implements WatermarkOutput {
   idle = false;
   /** Whether it was the strategy's time-out that made it idle, which a restart does not carry over. */
   timedOut = false;
+  /** Whether a user's generator sees each record, after it has gone downstream, where it could be changed. */
+  readonly readsRecords: boolean;
   private readonly generator: WatermarkGenerator<unknown>;
   /** What `onEvent` emits to: this track, or a holder until the next tick. */
   private readonly eventOutput: WatermarkOutput;
@@ -40,6 +42,7 @@ export class WatermarkTrack implements WatermarkOutput {
     private readonly listener: TimeListener,
   ) {
     this.generator = settings.createGenerator?.({ currentProcessingTime: () => clock.now() }) ?? {};
+    this.readsRecords = settings.delayMs === undefined && this.generator.onEvent !== undefined;
     this.silentSince = clock.listeningTime();
     this.eventOutput = !settings.periodic
       ? this
