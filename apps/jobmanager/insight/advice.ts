@@ -16,9 +16,14 @@ export function adviceOf(
     );
     if (!disorders.some(({ events }) => events > 0)) return [];
     const { lateAt, ...advice } = adviseDelay(disorders);
-    return [
-      { id: node.id, delayMs: delayOf(plan, node), late: lateIn(node.id), ...advice, lateAt: [...lateAt] },
-    ];
+    const delayMs = delayOf(plan, node);
+    const rows = [...lateAt];
+    if (delayMs !== null && !rows.some((row) => row.delayMs === delayMs)) {
+      const tooLate = disorders.flatMap(({ needed }) => needed).filter(([neededMs]) => neededMs > delayMs);
+      rows.push({ delayMs, late: tooLate.reduce((sum, [, events]) => sum + events, 0) });
+      rows.sort((a, b) => a.delayMs - b.delayMs);
+    }
+    return [{ id: node.id, delayMs, late: lateIn(node.id), ...advice, lateAt: rows }];
   });
   return { nodes };
 }
