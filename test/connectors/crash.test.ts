@@ -31,16 +31,31 @@ describeWith(['redis'], 'connectors on a real server', () => {
     ...{ id: name, type: 'sink', input, connector: 'postgres', url: { env: 'REPORTS_URL' }, table: name },
     ...more,
   });
-  const topicSource = (topic: string) => ({ id: 'in', type: 'source', connector: 'topic', topic, ...IN_SECONDS });
+  const topicSource = (topic: string) => ({
+    id: 'in',
+    type: 'source',
+    connector: 'topic',
+    topic,
+    ...IN_SECONDS,
+  });
   const rowsOf = (name: string) => query<any>(databaseUrl, `SELECT * FROM ${name}`);
-  const entriesOf = async (stream: string) => (await redis.xrange(stream, '-', '+')).map(([, [, row]]) => JSON.parse(row!));
+  const entriesOf = async (stream: string) =>
+    (await redis.xrange(stream, '-', '+')).map(([, [, row]]) => JSON.parse(row!));
 
   test('Redis, Postgres, a webhook and a socket keep their guarantees through kill -9 in mid-stream', async () => {
     let answering = true;
     let held = 0;
     const receiver = await startReceiver((response) => (answering ? response.end() : held++));
     const { connections, ...socket } = await startLineServer();
-    const stream = (name: string, more = {}) => ({ id: name, type: 'sink', input: 'in', connector: 'redis', url: redisUrl, stream: name, ...more });
+    const stream = (name: string, more = {}) => ({
+      id: name,
+      type: 'sink',
+      input: 'in',
+      connector: 'redis',
+      url: redisUrl,
+      stream: name,
+      ...more,
+    });
     const id = await tidemark.submit({
       name: 'copy',
       parallelism: 2,
@@ -60,7 +75,9 @@ describeWith(['redis'], 'connectors on a real server', () => {
     const event = ({ n }: { n: number }) => ({ n, key: `k${n % 7}`, at: n / 10 });
     const feeder = feed((records) => {
       connections.at(-1)?.write(records.map(({ n }) => `{"n":${n}}\n`).join(''));
-      return Promise.all(records.map((record) => redis.xadd('in', '*', 'data', JSON.stringify(event(record)))));
+      return Promise.all(
+        records.map((record) => redis.xadd('in', '*', 'data', JSON.stringify(event(record)))),
+      );
     });
     const progress = async () => {
       const count = async () => [await redis.xlen('once'), (await tidemark.read('heard')).length];
@@ -89,11 +106,14 @@ describeWith(['redis'], 'connectors on a real server', () => {
       const window = `${key} [${Math.floor(at / 10) * 10},${Math.floor(at / 10) * 10 + 10})`;
       counts.set(window, (counts.get(window) ?? 0) + 1);
     }
-    expect(shown(await rowsOf('counted'))).toEqual([...counts].map(([window, count]) => `${window}=${count}`).sort());
+    expect(shown(await rowsOf('counted'))).toEqual(
+      [...counts].map(([window, count]) => `${window}=${count}`).sort(),
+    );
 
     const bodies = new Map(receiver.requests.map(({ headers, body }) => [headers['idempotency-key'], body]));
     expect(bodies.size).toBeLessThan(receiver.requests.length);
-    for (const { headers, body } of receiver.requests) expect(body).toBe(bodies.get(headers['idempotency-key']));
+    for (const { headers, body } of receiver.requests)
+      expect(body).toBe(bodies.get(headers['idempotency-key']));
     expect([...bodies.values()].flatMap((body) => JSON.parse(body))).toEqual(sent);
 
     const heard = (await tidemark.read<{ n: number }>('heard')).map(({ n }) => n);
@@ -159,14 +179,24 @@ describeWith(['redis'], 'connectors on a real server', () => {
       name: 'denied',
       nodes: [
         { id: 'in', type: 'source', connector: 'redis', url, stream: 'in' },
-        { id: 'hook', type: 'sink', input: 'in', connector: 'webhook', url: `${(await startReceiver()).url}/hunter4-token`, headers: { a: 'hunter5' } },
+        {
+          id: 'hook',
+          type: 'sink',
+          input: 'in',
+          connector: 'webhook',
+          url: `${(await startReceiver()).url}/hunter4-token`,
+          headers: { a: 'hunter5' },
+        },
       ],
     });
     expect((await tidemark.waitForState(id, 'FAILED')).failure!.message).toContain('WRONGPASS');
     const parts = ['', '/diagnosis', '/restarts', '/logs', '/watermarks', '/account', '/checkpoints'];
-    const paths = ['/jobs', ...['denied', 'copy'].flatMap((job) => parts.map((part) => `/jobs/${job}${part}`))];
+    const { jobs } = await tidemark.api<{ jobs: { name: string }[] }>('GET', '/jobs');
+    const paths = ['/jobs', ...jobs.flatMap(({ name }) => parts.map((part) => `/jobs/${name}${part}`))];
     const answers = await Promise.all(paths.map((path) => tidemark.api('GET', path)));
-    const refusal = await tidemark.submit({ name: 'bad', nodes: [{ id: 'in', type: 'source', connector: 'redis', url: `x${url}` }] }).catch(String);
+    const refusal = await tidemark
+      .submit({ name: 'bad', nodes: [{ id: 'in', type: 'source', connector: 'redis', url: `x${url}` }] })
+      .catch(String);
     expect(refusal).toContain('got 400');
     expect(JSON.stringify([answers, refusal, tidemark.process.output])).not.toMatch(/hunter\d/);
   });
