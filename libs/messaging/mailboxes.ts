@@ -14,6 +14,10 @@ const ANSWER_POLL_MS = 15;
 const RELISTEN_MS = 500;
 const CLOSE_TIMEOUT_MS = 1000;
 
+/** Messages travel as text, since the `jsonb` of the Postgres backend refuses a NUL in a user's key or error. */
+const encode = (message: object): { json: string } => ({ json: JSON.stringify(message) });
+const decode = <T>(data: unknown): T => JSON.parse((data as { json: string }).json) as T;
+
 export interface CommandHandler {
   command(command: Command): void;
   /** Has to settle within a few seconds. */
@@ -51,13 +55,13 @@ export class Mailboxes {
 
   onCommands(taskManager: string, handler: CommandHandler): Subscription {
     return this.listen(commandsOf(taskManager), async ({ data }) => {
-      const message = data as Command | Inspection;
-      return message.type === 'inspect' ? handler.inspect(message) : handler.command(message);
+      const message = decode<Command | Inspection>(data);
+      return message.type === 'inspect' ? encode(await handler.inspect(message)) : handler.command(message);
     });
   }
 
   onReports(handler: (report: Report) => void): Subscription {
-    return this.listen(REPORTS, async ({ data }) => handler(data as Report));
+    return this.listen(REPORTS, async ({ data }) => handler(decode<Report>(data)));
   }
 
   /** The answer is the result of the BullMQ job, so that any job manager can ask without a queue of its own. */
@@ -67,11 +71,13 @@ export class Mailboxes {
     const deadline = Date.now() + INSPECTION_TIMEOUT_MS;
     const ask = async (): Promise<InspectionAnswer | undefined> => {
       const queue = this.queue(commandsOf(taskManager));
-      const { id } = await queue.add('inspect', inspection, { removeOnComplete: { count: 64, age: 60 } });
+      const { id } = await queue.add('inspect', encode(inspection), {
+        removeOnComplete: { count: 64, age: 60 },
+      });
       while (id !== undefined && Date.now() < deadline) {
         await sleep(ANSWER_POLL_MS);
         const job = await queue.getJob(id);
-        if (job?.returnvalue) return job.returnvalue as InspectionAnswer;
+        if (job?.returnvalue) return decode<InspectionAnswer>(job.returnvalue);
       }
       return undefined;
     };
@@ -112,7 +118,7 @@ export class Mailboxes {
     if (this.closed || this.unsent.size >= MAX_UNSENT) return;
     const queue = this.queue(name);
     const sending: Promise<unknown> = queue
-      .add(message.type, message, { removeOnComplete: true, removeOnFail: true })
+      .add(message.type, encode(message), { removeOnComplete: true, removeOnFail: true })
       .catch((error: unknown) => {
         // A queue whose first connection failed stays broken.
         this.forget(name, queue);

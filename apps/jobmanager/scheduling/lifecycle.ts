@@ -1,6 +1,6 @@
 import { hasEnded, outsideSinks, versionToRun } from '#storage/jobs/job-record.js';
 import type { Actual, Attempt, RestingState } from '#storage/jobs/job-record.js';
-import { dueSavepoints, planOf, saving, settlingSavepoints, then } from './managed-job.js';
+import { dueSavepoints, planOf, saving, settlingSavepoints, andThen } from './managed-job.js';
 import type { Decision, ManagedJob } from './managed-job.js';
 import { place } from './placement.js';
 import type { World } from './placement.js';
@@ -16,7 +16,7 @@ export function decide(job: ManagedJob, world: World): Decision {
   if (!attempt || !job.supervision) return betweenAttempts(job, world);
   const decision = supervise(job, attempt, job.supervision, world);
   // Going on in the same decision lets a job keep its slots from one attempt to the next.
-  return decision.job.actual.attempt ? decision : then(decision, (job) => betweenAttempts(job, world));
+  return decision.job.actual.attempt ? decision : andThen(decision, (job) => betweenAttempts(job, world));
 }
 
 function betweenAttempts(job: ManagedJob, world: World): Decision {
@@ -24,7 +24,7 @@ function betweenAttempts(job: ManagedJob, world: World): Decision {
   const { desired } = job.requests;
   if (hasEnded(actual.state)) return resting(job);
   if (desired.goal === 'cancel') return comingToRest(job, 'CANCELED');
-  if (desired.thenCancel) return then(allSavepointsOfLatest(job), (job) => comingToRest(job, 'CANCELED'));
+  if (desired.thenCancel) return andThen(allSavepointsOfLatest(job), (job) => comingToRest(job, 'CANCELED'));
   if (desired.goal === 'suspend') return comingToRest(job, 'SUSPENDED');
 
   const state = actual.state === 'SUSPENDED' ? 'RESTARTING' : actual.state;
@@ -57,7 +57,7 @@ function betweenAttempts(job: ManagedJob, world: World): Decision {
 
 function comingToRest(job: ManagedJob, state: RestingState): Decision {
   if (job.actual.state === state) return resting(job);
-  return then(saving(job, { actual: { ...notWaiting(job.actual), state } }), resting);
+  return andThen(saving(job, { actual: { ...notWaiting(job.actual), state } }), resting);
 }
 
 /** Settles the savepoints of a job at rest, and lets go of it. */
@@ -71,7 +71,7 @@ function resting(job: ManagedJob): Decision {
     unstopped.map(({ id }) => id),
     `The job was ${state} before it could stop.`,
   );
-  const settled = then(refused, allSavepointsOfLatest);
+  const settled = andThen(refused, allSavepointsOfLatest);
   return { job: settled.job, effects: [...settled.effects, { type: 'release', serial }] };
 }
 

@@ -91,7 +91,7 @@ export function saving(job: ManagedJob, transition: Transition): Decision {
 }
 
 /** Goes on from one decision with another. */
-export function then(first: Decision, next: (job: ManagedJob) => Decision): Decision {
+export function andThen(first: Decision, next: (job: ManagedJob) => Decision): Decision {
   const second = next(first.job);
   return { ...second, effects: [...first.effects, ...second.effects] };
 }

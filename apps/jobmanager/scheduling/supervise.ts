@@ -7,7 +7,7 @@ import type { Coordinator, Round } from '../checkpoints/coordinator.js';
 import { ending, failing } from './attempt-end.js';
 import type { Fault } from './attempt-end.js';
 import { commanding } from './commands.js';
-import { dueSavepoints, planOf, saving, settlingSavepoints, then } from './managed-job.js';
+import { dueSavepoints, planOf, saving, settlingSavepoints, andThen } from './managed-job.js';
 import type { Decision, ManagedJob, Supervision } from './managed-job.js';
 import { place } from './placement.js';
 import type { World } from './placement.js';
@@ -88,7 +88,12 @@ function starting(job: ManagedJob, attempt: Attempt, supervision: Supervision, n
     const coordinator = begin(attempt.firstCheckpoint, now, checkpointIntervalMs);
     const { counts, checkpoint } = job.actual;
     const restored = counts.restored + (checkpoint ? 1 : 0);
-    const actual: Actual = { ...job.actual, state: 'RUNNING', commitInDoubt: undefined, counts: { ...counts, restored } };
+    const actual: Actual = {
+      ...job.actual,
+      state: 'RUNNING',
+      commitInDoubt: undefined,
+      counts: { ...counts, restored },
+    };
     return saving({ ...job, supervision: { ...supervision, coordinator } }, { actual });
   }
   const timeoutMs = Math.max(START_TIMEOUT_MS, checkpointTimeoutMs);
@@ -133,7 +138,7 @@ function checkpointing(
     }
     case 'committed': {
       const { final, pause, savepoints } = outcome.round;
-      return then(settlingSavepoints(job, savepoints), (job) => {
+      return andThen(settlingSavepoints(job, savepoints), (job) => {
         const message = final && unusableInput(plan, [...final]);
         if (message) return failing(job, attempt, { cause: 'error', message, permanent: true }, now);
         if (final) return ending(job, attempt, 'FINISHED');
