@@ -11,7 +11,7 @@ import { OpenFile, type Fingerprint } from './open-file.js';
 const LAST_LINE_WAIT_MS = 1000;
 /** How long a line may lack its end before the user is told why it is not read. */
 const UNFINISHED_NOTICE_MS = 5000;
-const LEAST_BYTES = 4;
+
 
 /** Follows the file of one name as it grows. When another takes its place, that one is read from its start. */
 export class WatchedFileReader implements PartitionReader<Json> {
@@ -60,8 +60,7 @@ export class WatchedFileReader implements PartitionReader<Json> {
       const last = this.draining;
       await this.file?.close();
       this.file = await OpenFile.open(path);
-      // Until it has a few bytes, not even a file's encoding is known.
-      if (this.file && (last || (await this.file.stat()).size >= LEAST_BYTES)) {
+      if (this.file) {
         if (from && !(await this.file.continues(from.head, resumeOffset(from.bookmark)))) {
           context.log(
             'warn',
@@ -75,7 +74,7 @@ export class WatchedFileReader implements PartitionReader<Json> {
         this.backlog = false;
         if (last) return;
         // A file that has gone must not hold the watermark.
-        if (!absent) yield { records: [], idle: !this.file || undefined };
+        if (!absent) yield { records: [], idle: true };
         absent = true;
         await this.sleep(this.intervalMs);
       }
@@ -99,7 +98,7 @@ export class WatchedFileReader implements PartitionReader<Json> {
           : [];
         first &&= batch.records.length === 0;
         if (batch.unfinishedBytes !== undefined) [this.backlog, this.unfinishedBytes] = [false, batch.unfinishedBytes];
-        yield { ...toSourceBatch(batch, name, this.head), ...(ahead.length > 0 && { ahead }) };
+        yield { ...toSourceBatch(batch, name, this.head), ahead };
         if (batch.unfinishedBytes !== undefined && this.cutShort) break;
       }
     } catch (error) {

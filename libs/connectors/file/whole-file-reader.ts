@@ -44,7 +44,7 @@ async function* readWhole(
     })) {
       const ahead = first ? await recordsThatSettleDates(batch.records, file, task) : [];
       first = false;
-      yield { ...toSourceBatch(batch, name, head), ...(ahead.length > 0 && { ahead }) };
+      yield { ...toSourceBatch(batch, name, head), ahead };
     }
   } catch (error) {
     throw error instanceof JobError ? new JobError(`Cannot read ${path}. ${error.message}`) : error;

@@ -48,9 +48,9 @@ export async function* readRecords(
 ): AsyncGenerator<RecordBatch> {
   const { from } = options;
   const charset = /;\s*charset="?([\w-]+)/i.exec(options.mediaType ?? '')?.[1];
-  const { chunks, encoding, verbatim }: Omit<Unpacked, 'chunks'> & { chunks: typeof bytes } = from?.verbatim
+  const { chunks, encoding, verbatim } = from?.verbatim
     ? { chunks: bytes, encoding: from.encoding ?? options.encoding, verbatim: true }
-    : await unpack(bytes, options.encoding ?? charset);
+    : yield* unpacked(bytes, options.encoding ?? charset);
   const reader = new RecordReader({ ...options, encoding }, once(options.notice), from);
   const bookmark = (): Bookmark | undefined => {
     const { state } = reader;
@@ -67,7 +67,7 @@ export async function* readRecords(
   for await (const chunk of chunks) {
     if (chunk === PAUSE) {
       for (const batch of reader.pause()) yield finish(batch);
-      yield { ...NOTHING, records: [], bookmark: bookmark(), unfinishedBytes: reader.unfinishedBytes };
+      yield pauseBatch(bookmark(), reader.unfinishedBytes);
       continue;
     }
     for (let at = alreadyRead; at < chunk.length; at += STEP_BYTES)
@@ -77,12 +77,21 @@ export async function* readRecords(
   for (const batch of reader.end()) yield finish(batch);
 }
 
-const NOTHING = {
-  unreadable: [],
-  origin: (index: number): never => {
+async function* unpacked(...given: Parameters<typeof unpack>): AsyncGenerator<RecordBatch, Unpacked> {
+  const steps = unpack(...given);
+  for (;;) {
+    const step = await steps.next();
+    if (step.done) return step.value;
+    yield pauseBatch(undefined, 0);
+  }
+}
+
+function pauseBatch(bookmark: Bookmark | undefined, unfinishedBytes: number): RecordBatch {
+  const origin = (index: number): never => {
     throw new RangeError(`An empty batch has no record ${index}.`);
-  },
-};
+  };
+  return { records: [], unreadable: [], origin, bookmark, unfinishedBytes };
+}
 
 /** A table of thousands of columns could otherwise say something of each. */
 const MOST_NOTICES = 50;

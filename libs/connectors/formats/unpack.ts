@@ -28,11 +28,11 @@ const WIDE: readonly (readonly [RegExp, string])[] = [
   [/^(feff|00(?!00)..00(?!00)..)/, 'utf-16be'],
 ];
 
-/** Undoes gzip, and turns UTF-16 and UTF-32 into UTF-8. It waits for the first bytes. */
-export async function unpack(input: Chunks, encoding: string | undefined): Promise<Unpacked> {
-  let { head, chunks } = await peek(input);
+/** Undoes gzip, and turns UTF-16 and UTF-32 into UTF-8. It waits for the first bytes, and passes on the pauses before them. */
+export async function* unpack(input: Chunks, encoding: string | undefined): AsyncGenerator<typeof PAUSE, Unpacked> {
+ let { head, chunks } = yield* peek(input);
   const gzipped = head[0] === 0x1f && head[1] === 0x8b;
-  if (gzipped) ({ head, chunks } = await peek(gunzip(chunks)));
+  if (gzipped) ({ head, chunks } = yield* peek(gunzip(chunks)));
 
   const start = head.toString('hex', 0, 4);
   const kind = NO_TEXT.find(([magic]) => magic.test(start));
@@ -45,7 +45,7 @@ export async function unpack(input: Chunks, encoding: string | undefined): Promi
 }
 
 /** Gives at least the first four bytes, and all the chunks again. */
-async function peek(input: Chunks): Promise<{ head: Buffer; chunks: AsyncIterable<Chunk> }> {
+async function* peek(input: Chunks): AsyncGenerator<typeof PAUSE, { head: Buffer; chunks: AsyncIterable<Chunk> }> {
   const rest = (async function* () {
     yield* input;
   })();
@@ -54,8 +54,9 @@ async function peek(input: Chunks): Promise<{ head: Buffer; chunks: AsyncIterabl
   while (head.length < 4 && !paused) {
     const next = await rest.next();
     if (next.done) break;
-    if (next.value === PAUSE) paused = head.includes(0x0a);
-    else head = Buffer.concat([head, next.value]);
+    if (next.value !== PAUSE) head = Buffer.concat([head, next.value]);
+ else if (head.includes(0x0a)) paused = true;
+ else yield PAUSE;
   }
   const chunks = (async function* (): AsyncGenerator<Chunk> {
     try {
