@@ -34,50 +34,68 @@ async function ok(line: string, input?: string): Promise<string> {
 }
 const json = async (line: string) => JSON.parse(await ok(`${line} --json`));
 
-it('takes a job through its whole life', async () => {
-  expect(await ok('submit job.json')).toMatch(/^Job views \(\w{32}\) is RUNNING at parallelism 1\.\n$/);
-  expect(await ok('send clicks clicks.csv')).toBe('Sent 8 events to clicks.\n');
-  await waitFor('the first windows', async () => (await server.read('views')).length === 2);
-  await waitFor('the account', async () =>
-    /counts +window +7 +0 +6 +0 +1 +0 +2\n/.test(await ok('account views')),
-  );
-
-  expect(await ok('list')).toMatch(/^NAME +STATE.*\nviews +RUNNING +1 +0 /);
-  expect(await ok('watermarks views')).toMatch(/counts +1970-01-01T00:00:14\.999Z/);
-  expect(await ok('advice views')).toContain('1 event came late at the present delay of 2s.');
-  expect(await ok('inspect views counts --key b')).toMatch(/window .*10\.000Z to .*20\.000Z: \{.*"views":2/);
-  expect(await ok('checkpoints views')).toContain('COMPLETED');
-  expect(jsonLines(await ok('tail views.late'))).toEqual([{ url: 'a', at: 3 }]);
-
-  const letters = (await ok('tail views.dead-letters')).replace('\\"soon\\"', '18');
-  expect(await ok('send clicks --dead-letters', letters)).toBe('Sent 1 event to clicks.\n');
-
-  expect(await ok('rescale views 2')).toContain('RUNNING at parallelism 2');
-  expect(await ok('upgrade views renamed.json --dry-run')).toMatch(/other +new\ncounts +LOST/);
-  expect(await cli('upgrade views renamed.json')).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('--allow-lost-state'),
+describe('the life of one job, step by step', () => {
+  it('is submitted and fed', async () => {
+    expect(await ok('submit job.json')).toMatch(/^Job views \(\w{32}\) is RUNNING at parallelism 1\.\n$/);
+    expect(await ok('send clicks clicks.csv')).toBe('Sent 8 events to clicks.\n');
+    await waitFor('the first windows', async () => (await server.read('views')).length === 2);
+    await waitFor('the account', async () =>
+      /counts +window +7 +0 +6 +0 +1 +0 +2\n/.test(await ok('account views')),
+    );
   });
-  expect(await json('upgrade views job.json')).toMatchObject({ lost: [], job: { version: 2 } });
 
-  const { id } = await json('savepoint views --label before');
-  await ok(`savepoints export ${id} saved.bin`);
-  expect(statSync(join(cwd, 'saved.bin')).mode & 0o777).toBe(0o600);
-  await ok(`savepoints delete ${id}`);
-  await ok('savepoints import saved.bin');
-  expect(await ok('savepoints')).toMatch(/views +COMPLETED .* before\n$/);
+  it('is explained', async () => {
+    expect(await ok('list')).toMatch(/^NAME +STATE.*\nviews +RUNNING +1 +0 /);
+    expect(await ok('watermarks views')).toMatch(/counts +1970-01-01T00:00:14\.999Z/);
+    expect(await ok('advice views')).toContain('1 event came late at the present delay of 2s.');
+    expect(await ok('inspect views counts --key b')).toMatch(
+      /window .*10\.000Z to .*20\.000Z: \{.*"views":2/,
+    );
+    expect(await ok('checkpoints views')).toContain('COMPLETED');
+  });
 
-  expect(await ok('stop views')).toContain('SUSPENDED');
-  expect(await ok('resume views')).toContain('RUNNING');
-  expect(await ok('stop views --drain')).toContain('FINISHED');
-  const rows = jsonLines<any>(await ok('tail views')).map(({ key, views }) => `${key} ${views}`);
-  expect([rows.slice(0, 2).sort(), rows.slice(2).sort()]).toEqual([
-    ['a 2', 'b 1'],
-    ['a 1', 'b 3'],
-  ]);
-  expect(await ok('audit views')).toMatch(/job\.rescale/);
-  await ok('delete views');
-  expect((await cli('status views')).code).toBe(1);
+  it('keeps what it set aside, to be sent again', async () => {
+    expect(jsonLines(await ok('tail views.late'))).toEqual([{ url: 'a', at: 3 }]);
+
+    const letters = (await ok('tail views.dead-letters')).replaceAll('\\"soon\\"', '18');
+    expect(await ok('send clicks --dead-letters', letters)).toBe('Sent 1 event to clicks.\n');
+  });
+
+  it('is rescaled and upgraded', async () => {
+    expect(await ok('rescale views 2')).toContain('RUNNING at parallelism 2');
+    expect(await ok('upgrade views renamed.json --dry-run')).toMatch(/other +new\ncounts +LOST/);
+    expect(await cli('upgrade views renamed.json')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('--allow-lost-state'),
+    });
+    expect(await json('upgrade views job.json')).toMatchObject({ lost: [], job: { version: 2 } });
+  });
+
+  it('is saved to a file and back', async () => {
+    const { id } = await json('savepoint views --label before');
+    await ok(`savepoints export ${id} saved.bin`);
+    expect(statSync(join(cwd, 'saved.bin')).mode & 0o777).toBe(0o600);
+    await ok(`savepoints delete ${id}`);
+    await ok('savepoints import saved.bin');
+    expect(await ok('savepoints')).toMatch(/views +COMPLETED .* before\n$/);
+  });
+
+  it('is stopped, resumed and drained, with every event counted once', async () => {
+    expect(await ok('stop views')).toContain('SUSPENDED');
+    expect(await ok('resume views')).toContain('RUNNING');
+    expect(await ok('stop views --drain')).toContain('FINISHED');
+    const rows = jsonLines<any>(await ok('tail views')).map(({ key, views }) => `${key} ${views}`);
+    expect([rows.slice(0, 2).sort(), rows.slice(2).sort()]).toEqual([
+      ['a 2', 'b 1'],
+      ['a 1', 'b 3'],
+    ]);
+  });
+
+  it('is deleted', async () => {
+    expect(await ok('audit views')).toMatch(/job\.rescale/);
+    await ok('delete views');
+    expect((await cli('status views')).code).toBe(1);
+  });
 });
 
 it('submits code with its parameters, and waits for its end', async () => {

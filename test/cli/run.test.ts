@@ -51,7 +51,7 @@ describe('a job that ends', () => {
     expect([code, counts(stdout)]).toEqual([0, COUNTS]);
     expect(stderr).toMatch(/rejected by "in" \(.*line 9\).*\n {2}b,soon\n/);
     expect(stderr).toContain('8 read, 6 counted, 1 late, 1 rejected, 4 written');
-    expect(stderr).toMatch(/delay of .* keeps 99% of the 7 events of "counts"/);
+    expect(stderr).toMatch(/delay of .* keeps all 7 events of "counts"/);
   });
 
   it('writes late events and dead letters to files, but never over its input', async () => {

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { TopicInfo } from '#rest/topics.js';
+import type { TopicEvent, TopicInfo } from '#rest/topics.js';
 import type { SendFlags } from '../remote/send.js';
 import type { Session } from '../remote/session.js';
 import { bytes } from '../terminal/figures.js';
@@ -114,14 +114,15 @@ export function addTopicCommands(program: Command): void {
 }
 
 async function tail(session: Session, topic: string, { follow, last, cursor }: TailFlags): Promise<void> {
-  const line = ({ value }: { value: unknown }): string => safeText(JSON.stringify(value));
+  const line = ({ value }: TopicEvent): string => safeText(JSON.stringify(value));
+  // It ends where the topic does now. Piping late events back to their job would otherwise go round for ever.
+  const { offsets } = await session.client.topics.get(topic);
+  const isWanted = ({ partition, offset }: TopicEvent): boolean => follow || offset < offsets[partition]!.end;
   let page = await session.client.topics.read(topic, { last, cursor });
-  for (
-    ;
-    page.events.length > 0;
-    page = await session.patient.topics.read(topic, { cursor: page.cursor, limit: 10_000 })
-  )
-    session.show(page, ({ events }) => events.map(line).join('\n'));
+  while (page.events.some(isWanted)) {
+    session.show(page, ({ events }) => events.filter(isWanted).map(line).join('\n'));
+    page = await session.patient.topics.read(topic, { cursor: page.cursor, limit: 10_000 });
+  }
   if (!follow) return;
   for await (const { cursor, ...event } of session.patient.topics.follow(topic, { cursor: page.cursor }))
     session.show({ events: [event], cursor }, () => line(event));

@@ -12,6 +12,8 @@ type WindowAdvice = Pick<
 export function adviceLine({ id, events, exact, keep99Ms, keep999Ms, keepAllMs }: WindowAdvice): string {
   const subject = `${plural(events, 'event')} of "${safeText(id)}"`;
   if (keepAllMs === 0) return `The ${subject} needed no watermark delay.`;
+  if (keep99Ms === keepAllMs)
+    return `A watermark delay of ${formatDuration(keepAllMs)} keeps all ${subject}.`;
   const least = exact ? '' : 'at least ';
   return (
     `A watermark delay of ${formatDuration(keep99Ms)} keeps ${least}99% of the ${subject}, ` +
