@@ -153,6 +153,15 @@ describe("Flink's routes", () => {
     expect(await tm.read(`${name}-counts`)).toHaveLength(rows);
   });
 
+  test('say why a savepoint failed, also in the form that Java reads', async () => {
+    const waiting = await tm.submit(countingJob('waiting', { parallelism: 50 }));
+    const cause = (await completed(waiting, 'savepoints', {}))['failure-cause'];
+    expect(cause['stack-trace']).toContain('no checkpoint yet');
+    expect(Buffer.from(cause['serialized-throwable'], 'base64').toString('latin1')).toMatch(
+      /^\xac\xed.*SerializedThrowable.*no checkpoint yet/s,
+    );
+  });
+
   test('cancel a job, unless it has ended in another way', async () => {
     const [stopped, drained] = await Promise.all([tm.job('stopped'), tm.job('drained')]);
     expect(await flink('PATCH', `/jobs/${stopped.id}?mode=CANCEL`, {})).toEqual({ status: 202, body: {} });
@@ -172,7 +181,9 @@ describe('/metrics', () => {
     return lines.length === 0 ? NaN : lines.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
   }
 
-  beforeAll(() => waitForFindings(tm, id, (findings) => findings.length > 0));
+  beforeAll(() =>
+    waitForFindings(tm, id, (findings) => findings.some(({ code }) => code === 'waiting-for-event-time')),
+  );
 
   test("has real values under Flink's names", async () => {
     const window = [`job_id="${id}"`, 'operator_name="counts"'];

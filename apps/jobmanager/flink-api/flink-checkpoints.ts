@@ -1,6 +1,7 @@
 import type { Checkpoint, CheckpointHistory, Failure } from '#rest/jobs.js';
 import type { Savepoint } from '#rest/savepoints.js';
 import { UNSET } from './flink-job.js';
+import { failureCause } from './java-throwable.js';
 
 /** Flink's default length of the history. */
 const HISTORY = 10;
@@ -16,7 +17,7 @@ export function savepointOperation(savepoint: Savepoint): object {
   const operation =
     savepoint.status === 'COMPLETED'
       ? { location: savepointLocation(savepoint) }
-      : { 'failure-cause': { class: 'java.lang.Exception', 'stack-trace': savepoint.failure ?? '' } };
+      : { 'failure-cause': failureCause(savepoint.failure ?? 'The savepoint failed.') };
   return { status: { id: 'COMPLETED' }, operation };
 }
 
