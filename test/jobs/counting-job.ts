@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundleFile } from '#jobfile/bundle-file.js';
 import type { Bundle } from '#jobfile/bundle.js';
-import type { Api } from '../support/api.js';
+import { type Api, Refusal } from '../support/api.js';
 import { tempFolder } from '../support/folders.js';
 import { waitFor } from '../support/wait.js';
 
@@ -109,7 +109,7 @@ export async function ask(server: Api, job: string, action: string, body?: objec
 export async function refusalOf(request: Promise<unknown>): Promise<any> {
   const outcome = await request.then(
     () => Promise.reject(new Error('The request was accepted.')),
-    (refusal: { body: string }) => refusal.body,
+    (error: unknown) => (error instanceof Refusal ? error.body : Promise.reject(error)),
   );
   return JSON.parse(outcome);
 }

@@ -5,6 +5,7 @@ import { type Cluster, startCluster } from '../support/tidemark.js';
 import { waitFor } from '../support/wait.js';
 import {
   ask,
+  bundleOf,
   countingJob,
   countingModule,
   refusalOf,

@@ -78,9 +78,12 @@ export class SavepointsController {
   import(@Body() file: Readable | undefined, @Caller() actor: Actor): Promise<rest.Savepoint> {
     if (!file)
       throw new Problem(400, 'invalid-savepoint', "The request has no body. Send a savepoint's file.");
+    const chunks = file.iterator({ destroyOnReturn: false });
     // What is left of a refused file is read and dropped, or a client that is still sending would not see why.
-    return this.transfer
-      .import(file.iterator({ destroyOnReturn: false }), actor)
-      .finally(() => file.resume());
+    return this.transfer.import(chunks, actor).catch(async (error: unknown) => {
+      await chunks.return?.();
+      file.resume();
+      throw error;
+    });
   }
 }

@@ -5,6 +5,8 @@ import { planOf } from './managed-job.js';
 import type { Decision, Effect, ManagedJob } from './managed-job.js';
 import { afterFailure } from './recovery.js';
 
+const SETTLED_MS = 60_000;
+
 export type Fault = Omit<Failure, 'at' | 'attempt'> & { readonly permanent?: boolean };
 
 /** Ends the attempt in good order. */
@@ -16,12 +18,22 @@ export function ending(job: ManagedJob, attempt: Attempt, state: StoredState): D
 export function failing(job: ManagedJob, attempt: Attempt, fault: Fault, now: number): Decision {
   const { permanent = false, ...described } = fault;
   const failure: Failure = { ...described, at: now, attempt: attempt.number };
-  const after = afterFailure(job.actual, failure, permanent, planOf(job, attempt.version).settings);
+  const before = hasSettled(job, attempt, now) ? { ...job.actual, failuresInARow: 0 } : job.actual;
+  const after = afterFailure(before, failure, permanent, planOf(job, attempt.version).settings);
   const round = job.supervision?.coordinator?.round;
   if (round?.phase !== 'snapshotting') return withoutAttempt(job, attempt, { actual: after, failure });
   const actual: Actual = { ...after, counts: { ...after.counts, failed: after.counts.failed + 1 } };
   const summary = summarize(round, attempt.number, now, { failure: failure.message });
   return withoutAttempt(job, attempt, { actual, failure, summary });
+}
+
+/** A job without input takes only one checkpoint, so its failures would otherwise add up for ever. */
+function hasSettled({ actual: { checkpoint } }: ManagedJob, attempt: Attempt, now: number): boolean {
+  return (
+    checkpoint !== undefined &&
+    checkpoint.id >= attempt.firstCheckpoint &&
+    now - checkpoint.completedAt >= SETTLED_MS
+  );
 }
 
 /** The attempt is fenced off before it is cancelled, so a `cancel` that is lost only leaves it to the heartbeat. */

@@ -195,3 +195,23 @@ test('a cancel is at once, but gives a commit that is under way five seconds', (
   expect(story.request({ goal: 'cancel' })).toEqual(['commit 2']);
   expect(story.after(5000)).toEqual(['save CANCELED', 'cancel 1', 'release']);
 });
+
+test('failures are in a row until an attempt gets past its first checkpoint, or a minute beyond it', () => {
+  const story = Story.running();
+  const failAfter = (ms: number) => {
+    story.after(ms);
+    story.progress({ failure: crash });
+    const { failuresInARow, checkpoint } = story.job.actual;
+    story.after(30_000);
+    story.progress({});
+    story.after(500);
+    story.snapshot(checkpoint!.id + 1);
+    story.progress({ committed: checkpoint!.id + 1 });
+    return failuresInARow;
+  };
+  expect([2000, 2000, 2000, 60_000, 2000].map(failAfter)).toEqual([1, 2, 3, 1, 2]);
+  story.progress({ changes: 1 });
+  story.after(1000);
+  story.snapshot(story.job.actual.checkpoint!.id + 1);
+  expect(story.job.actual.failuresInARow).toBe(0);
+});

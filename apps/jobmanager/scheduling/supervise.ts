@@ -127,7 +127,8 @@ function checkpointing(
         version: attempt.version,
         checkpoint: { id: round.checkpoint, completedAt: now },
         counts: { ...job.actual.counts, completed: job.actual.counts.completed + 1 },
-        failuresInARow: 0,
+        // The first comes too soon to show that the job has got past what it failed at.
+        failuresInARow: round.checkpoint > attempt.firstCheckpoint ? 0 : job.actual.failuresInARow,
         failure: undefined,
       };
       return saving(job, {

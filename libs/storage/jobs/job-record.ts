@@ -75,7 +75,7 @@ export interface Actual {
     readonly failed: number;
     readonly restored: number;
   };
-  /** Failures since the latest checkpoint. */
+  /** Failures since an attempt took a second checkpoint, or ran for a minute after its first. */
   readonly failuresInARow: number;
   readonly failure?: Failure;
   readonly retryAt?: number;
