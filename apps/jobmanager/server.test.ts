@@ -27,6 +27,7 @@ describe('a mistake is a problem document', () => {
       ['GET', '/nothing', undefined, {}, 404, 'not-found'],
       ['GET', '/topics/%E0%A4%A', undefined, {}, 400, 'bad-request'],
       ['GET', '/topics/a%00b', undefined, {}, 400, 'invalid-request'],
+      ['GET', '/audit', undefined, { padding: 'x'.repeat(20_000) }, 431, 'request-header-fields-too-large'],
       ['GET', '/audit?job=%00', undefined, {}, 400, 'invalid-request'],
       ['POST', '/topics', '{"name":', {}, 400, 'invalid-json'],
       ['POST', '/topics', '['.repeat(100_000) + ']'.repeat(100_000), {}, 400, 'invalid-request'],

@@ -71,7 +71,8 @@ describe('tokens', () => {
     const generated = await newToken('neighbour');
     const from = (address: string, token: string) =>
       ask('GET', '/session', bearer(token), undefined, address);
-    const guess = () => from('127.0.0.2', 'guess');
+    let guesses = 0;
+    const guess = () => from('127.0.0.2', `guess-${guesses++}`);
     expect((await guess()).statusCode).toBe(401);
     // The wait may run out between two requests, so the right guess follows many wrong ones, until it falls within it.
     const slowed = await waitFor('a right guess to be slowed', async () => {
@@ -82,6 +83,13 @@ describe('tokens', () => {
     expect(slowed.headers['retry-after']).toBe('1');
     expect((await from('127.0.0.2', generated)).statusCode).toBe(200);
     expect((await from('127.0.0.3', CHOSEN)).statusCode).toBe(200);
+  });
+
+  test('a client that keeps sending an old token is slowed, and locks nobody out', async () => {
+    const from = async (token: string) =>
+      (await ask('GET', '/session', bearer(token), undefined, '127.0.0.4')).statusCode;
+    await waitFor('it to be slowed', async () => (await from('old')) === 429, { everyMs: 1 });
+    expect(await from(CHOSEN)).toBe(200);
   });
 });
 

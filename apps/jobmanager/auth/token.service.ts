@@ -1,8 +1,8 @@
-import { hash } from 'node:crypto';
+import { hash as digest } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { DataSource } from 'typeorm';
-import { newSecret } from '#host/admin-token.js';
+import { isGeneratedSecret, newSecret } from '#host/admin-token.js';
 import type { JobManagerSettings } from '#host/settings.js';
 import type { CreatedToken, CreateToken, Identity, TokenInfo, TokenList } from '#rest/access.js';
 import { Token } from '#storage/access/token.entity.js';
@@ -20,7 +20,7 @@ const ADMIN = 'admin';
 const CACHE_MS = 1000;
 
 /** Secrets are 256 random bits, which a slow hash would make no harder to guess. */
-export const hashOf = (secret: string): string => hash('sha256', secret);
+export const hashOf = (secret: string): string => digest('sha256', secret);
 
 @Injectable()
 export class TokenService {
@@ -37,8 +37,9 @@ export class TokenService {
     this.admin = { name: ADMIN, role: 'admin', hash: hashOf(settings.adminToken!) };
   }
 
-  find(secret: string): Promise<Credential | undefined> {
-    return this.findByHash(hashOf(secret));
+  async find(secret: string): Promise<Credential | undefined> {
+    const hash = hashOf(secret);
+    return hash === this.admin.hash || isGeneratedSecret(secret) ? this.findByHash(hash) : undefined;
   }
 
   async findByHash(hash: string): Promise<Credential | undefined> {
@@ -65,7 +66,12 @@ export class TokenService {
     try {
       await this.dataSource.transaction(async (manager) => {
         await manager.insert(Token, token);
-        await this.audit.record(actor, 'token.create', { target: name, detail: { role, topics } }, sqlOf(manager));
+        await this.audit.record(
+          actor,
+          'token.create',
+          { target: name, detail: { role, topics } },
+          sqlOf(manager),
+        );
       });
     } catch (error) {
       throw codeOf(error) === UNIQUE_VIOLATION ? taken : error;
@@ -75,7 +81,8 @@ export class TokenService {
 
   async revoke(name: string, actor: Actor): Promise<void> {
     if (name === ADMIN) {
-      const detail = 'To replace the admin token, change TIDEMARK_TOKEN or delete the file "token" in the data folder, and restart.';
+      const detail =
+        'To replace the admin token, change TIDEMARK_TOKEN or delete the file "token" in the data folder, and restart.';
       throw new Problem(409, 'admin-token', detail);
     }
     await this.dataSource.transaction(async (manager) => {

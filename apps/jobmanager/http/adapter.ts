@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { maxHeaderSize } from 'node:http';
+import type { Socket } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import type { ConnectionError, FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { messageOf } from '#core/errors.js';
 import { SettingsError, type JobManagerSettings } from '#host/settings.js';
 import { readBodies } from './bodies.js';
@@ -31,6 +33,7 @@ export function createAdapter(settings: JobManagerSettings): FastifyAdapter {
     return503OnClosing: false,
     // Room for a name of 200 characters, each escaped.
     routerOptions: { maxParamLength: 2400 },
+    clientErrorHandler: answerBrokenRequest,
     frameworkErrors: (error: FastifyError, _request: FastifyRequest, reply: FastifyReply) =>
       sendProblem(reply, plainProblem(error.statusCode ?? 400, error.message)),
   });
@@ -41,7 +44,11 @@ export function createAdapter(settings: JobManagerSettings): FastifyAdapter {
   let closing = false;
   fastify.addHook('onRequest', (_request, reply, done) => {
     void reply.headers(HEADERS);
-    done(closing ? new Problem(503, 'shutting-down', 'This job manager is shutting down. Try again.') : undefined);
+    done(
+      closing
+        ? new Problem(503, 'shutting-down', 'This job manager is shutting down. Try again.')
+        : undefined,
+    );
   });
   fastify.addHook('preClose', (done) => {
     closing = true;
@@ -52,6 +59,23 @@ export function createAdapter(settings: JobManagerSettings): FastifyAdapter {
     done();
   });
   return adapter;
+}
+
+const BROKEN_REQUESTS: Readonly<Record<string, readonly [number, string]>> = {
+  HPE_HEADER_OVERFLOW: [431, `The URL and headers are over the limit of ${maxHeaderSize} bytes.`],
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'The request took too long to arrive. Send less at a time.'],
+};
+
+/** Answers what never reaches the router, since it is no HTTP or not all of it came. */
+function answerBrokenRequest({ code }: ConnectionError, socket: Socket): void {
+  if (socket.writable && code !== 'ECONNRESET') {
+    const [status, detail] = BROKEN_REQUESTS[code] ?? [400, 'The request is not valid HTTP.'];
+    const { document } = plainProblem(status, detail);
+    const body = JSON.stringify(document);
+    const headers = `Content-Type: application/problem+json\r\nContent-Length: ${body.length}\r\nConnection: close`;
+    socket.write(`HTTP/1.1 ${status} ${document.title}\r\n${headers}\r\n\r\n${body}`);
+  }
+  socket.destroy();
 }
 
 function readCertificate({ certFile, keyFile }: NonNullable<JobManagerSettings['tls']>): {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { field } from '#connectors/fields/field.js';
@@ -118,11 +118,11 @@ export class AppendService {
     const fallback = partition ?? (keyOf ? this.nextTurn(name) % partitions : 0);
     const batcher = new Batcher();
     let keyless = 0;
-    const notices = await readEvents(body, (events) => {
-      for (const event of events) {
-        const chosen = keyOf && partitionOf(keyOf(event), partitions);
+    const notices = await readEvents(body, ({ values, lines }) => {
+      for (let index = 0; index < lines.length; index++) {
+        const chosen = keyOf && partitionOf(keyOf(values[index]), partitions);
         if (keyOf && chosen === undefined) keyless++;
-        batcher.add(chosen ?? fallback, JSON.stringify(event));
+        batcher.add(chosen ?? fallback, lines[index]!);
       }
       onGrowth(batcher.characters);
     });
@@ -145,7 +145,7 @@ function idempotencyOf({
   if (key === undefined) return undefined;
   if (key === '' || key.length > MAX_KEY_LENGTH)
     throw new Problem(400, 'invalid-request', `An Idempotency-Key has 1 to ${MAX_KEY_LENGTH} characters.`);
-  return { key, fingerprint: createHash('sha256').update(body.bytes).digest('base64').slice(0, 22) };
+  return { key, fingerprint: hash('sha256', body.bytes, 'base64').slice(0, 22) };
 }
 
 function overloaded(): Problem {

@@ -52,7 +52,7 @@ async function csvHeader(steps: AsyncIterable<string[]>): Promise<CsvHeader> {
   const columns = new Set<string>();
   let needsMark = false;
   for await (const lines of steps) {
-    needsMark ||= lines.some((line) => /[\u0080-\uffff]/.test(line));
+    needsMark ||= lines.some((line) => /[\u0080-\uffff]|\\u(?!00[0-7])/.test(line));
     for (const column of columnsOf(parse(lines))) columns.add(column);
     if (columns.size > MAX_COLUMNS) {
       const detail = `The events have more fields than the ${MAX_COLUMNS} columns that CSV is given. Ask for format=jsonl.`;

@@ -2,11 +2,11 @@ import { setImmediate } from 'node:timers/promises';
 import { readOptionsSchema } from '#connectors/formats/read-options-schema.js';
 import { readRecords, type ReadRecordsOptions } from '#connectors/formats/read-records.js';
 import { JobError } from '#core/errors.js';
-import type { Json } from '#core/json.js';
 import type { Mistake } from '#rest/problem.js';
 import type { BodyOptions } from '#rest/topics.js';
 import { Problem } from '../http/problem.js';
 import { invalidRequest } from '../http/validation.js';
+import { cleanLines, type Events } from './clean-lines.js';
 
 export interface EventBody {
   readonly bytes: Buffer;
@@ -20,10 +20,13 @@ const MAX_MISTAKES = 100;
  * Reads a request's events as a file's would be, and hands them over some at a time. Gives what was assumed, or
  * throws with the lines that cannot be read. A large body is read in turns with the process's other work.
  */
-export async function readEvents(
-  body: EventBody,
-  take: (events: readonly Json[]) => void,
-): Promise<string[]> {
+export async function readEvents(body: EventBody, take: (events: Events) => void): Promise<string[]> {
+  const clean = Object.keys(body.options).length === 0 && cleanLines(body.bytes, body.contentType);
+  if (clean) {
+    take(clean);
+    return [];
+  }
+
   const notices: string[] = [];
   const mistakes: Mistake[] = [];
   const options = { ...readOptions(body), notice: (message: string) => notices.push(message) };
@@ -33,7 +36,8 @@ export async function readEvents(
       for (const { position, reason } of unreadable)
         mistakes.push({ path: `line ${position.line}`, message: reason });
       if (mistakes.length >= MAX_MISTAKES) break;
-      if (mistakes.length === 0) take(records);
+      if (mistakes.length === 0)
+        take({ values: records, lines: records.map((record) => JSON.stringify(record)) });
       if (performance.now() < turnEnds) continue;
       await setImmediate();
       turnEnds = performance.now() + 10;

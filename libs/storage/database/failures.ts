@@ -13,7 +13,7 @@ const PASSING_CODES =
 
 /** `pg` and TypeORM give these no code. */
 const PASSING_MESSAGES =
-  /Connection terminated|timeout exceeded when trying to connect|timeout expired|not queryable|Query runner already released|after calling end on the pool/;
+  /Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|not queryable|Query runner already released|after calling end on the pool/;
 
 /** Whether the database could not serve just now, so that the same request may succeed later. */
 export function isOutage(error: unknown): boolean {

@@ -55,3 +55,10 @@ test('a listener is told of a gap, and hears again after it', async () => {
   expect(heard).toEqual([undefined, 'first', undefined, undefined, 'second']);
   stop();
 });
+
+test('a query that gets no answer in time is an outage, and its connection is not used again', async () => {
+  const impatient = new Postgres(url, { name: 'test', maxConnections: 1, queryTimeoutMs: 200 });
+  onCleanup(() => impatient.close());
+  expect(isOutage(await impatient.query('SELECT pg_sleep(100)').catch((thrown) => thrown))).toBe(true);
+  await waitFor('an answer', () => impatient.query('SELECT 1'));
+});

@@ -11,6 +11,8 @@ export interface PostgresOptions {
   /** What the process is, for `pg_stat_activity`. */
   readonly name: string;
   readonly maxConnections?: number;
+  /** Gives up on a server that has stopped answering. The statement may still take effect. By default, never. */
+  readonly queryTimeoutMs?: number;
 }
 
 /**
@@ -21,9 +23,9 @@ export class Postgres implements Sql {
   private readonly pool: pg.Pool;
   private readonly notifications: Notifications;
 
-  constructor(url: string, { name, maxConnections = 10 }: PostgresOptions) {
+  constructor(url: string, { name, maxConnections = 10, queryTimeoutMs }: PostgresOptions) {
     const options = connectionOptions(url, name);
-    this.pool = new pg.Pool({ ...options, max: maxConnections });
+    this.pool = new pg.Pool({ ...options, max: maxConnections, query_timeout: queryTimeoutMs });
     // The pool has already dropped the idle connection that broke.
     this.pool.on('error', () => undefined);
     this.notifications = new Notifications(options);
@@ -42,7 +44,8 @@ export class Postgres implements Sql {
       const result = await work({ query: (text, parameters) => rowsOf(client, text, parameters) });
       const { command } = await client.query('COMMIT');
       // Postgres answers the COMMIT of a failed transaction with a ROLLBACK, and no error.
-      if (command !== 'COMMIT') throw new Error('The transaction was rolled back: one of its statements failed.');
+      if (command !== 'COMMIT')
+        throw new Error('The transaction was rolled back: one of its statements failed.');
       return result;
     } catch (error) {
       await client.query('ROLLBACK').catch(() => (broken = true));
