@@ -28,9 +28,12 @@ beforeAll(async () => {
   await exec('npm', ['pack', '--ignore-scripts', '--pack-destination', project], ROOT);
   mkdirSync(installed, { recursive: true });
   await exec('tar', ['-xzf', `tidemark-${manifest.version}.tgz`, '-C', installed, '--strip-components=1']);
+  Object.keys(manifest.dependencies).forEach(link);
   await tidemark('init');
   const { devDependencies } = JSON.parse(readFileSync(join(project, 'package.json'), 'utf8'));
-  Object.keys({ ...manifest.dependencies, ...devDependencies }).forEach(link);
+  Object.keys(devDependencies)
+    .filter((name) => !(name in manifest.dependencies))
+    .forEach(link);
 });
 
 it('holds the console, the migrations and the types, and no source, test or benchmark', () => {
@@ -69,13 +72,9 @@ it.each([
 it('makes a project that type-checks and passes its test, and never writes over one', async () => {
   // With the package's own declarations checked too: one that imports what is not installed would become `any`.
   writeFileSync(join(project, 'client.ts'), "export * from 'tidemark/client';");
-  const checked = await node(
-    'node_modules/typescript/bin/tsc',
-    '--skipLibCheck',
-    'false',
-    '--lib',
-    'esnext,dom',
-  ).catch((error) => error);
+  const checked = await node('node_modules/typescript/bin/tsc', '--skipLibCheck', 'false').catch(
+    (error) => error,
+  );
   expect(
     checked.stdout
       .split('\n')
