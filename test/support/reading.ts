@@ -11,10 +11,16 @@ export interface Reading {
 }
 
 /** All that the reader makes of some input. */
-export async function readAll(input: string | Uint8Array | Chunk[], options: ReadRecordsOptions = {}): Promise<Reading> {
+export async function readAll(
+  input: string | Uint8Array | Chunk[],
+  options: ReadRecordsOptions = {},
+): Promise<Reading> {
   const reading: Reading = { records: [], lines: [], bad: [], notices: [] };
   const chunks = Array.isArray(input) ? input : [Buffer.from(input)];
-  for await (const batch of readRecords(chunks, { ...options, notice: (message) => reading.notices.push(message) })) {
+  for await (const batch of readRecords(chunks, {
+    ...options,
+    notice: (message) => reading.notices.push(message),
+  })) {
     reading.records.push(...batch.records);
     reading.lines.push(...batch.records.map((_, index) => batch.origin(index).position.line));
     reading.bad.push(...batch.unreadable.map(({ position, ...rest }) => ({ ...position, ...rest })));

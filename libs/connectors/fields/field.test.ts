@@ -23,7 +23,9 @@ test.each<[string, unknown, unknown]>([
 
 test('a field that must be there lists those that are', () => {
   const read = requiredField('id', 'key');
-  expect(() => read({ user: { name: 'a' }, at: 1 })).toThrow('no field "id" for its key. The fields are "user.name", "at".');
+  expect(() => read({ user: { name: 'a' }, at: 1 })).toThrow(
+    'no field "id" for its key. The fields are "user.name", "at".',
+  );
   expect(() => read({ id: null })).toThrow('"id" is empty');
   expect(read({ id: 0 })).toBe(0);
 });

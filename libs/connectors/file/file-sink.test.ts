@@ -2,12 +2,21 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { JobError } from '#core/errors.js';
-import { connectorContext, numbered, openWriter, prepare, writeAndCommit } from '../../../test/support/connectors.js';
+import {
+  connectorContext,
+  numbered,
+  openWriter,
+  prepare,
+  writeAndCommit,
+} from '../../../test/support/connectors.js';
 import { tempFolder } from '../../../test/support/folders.js';
 import { fileSink } from './file-sink.js';
 
 const visible = (folder: string) =>
-  readdirSync(folder).filter((name) => !name.startsWith('.')).sort().map((name) => readFileSync(join(folder, name), 'utf8'));
+  readdirSync(folder)
+    .filter((name) => !name.startsWith('.'))
+    .sort()
+    .map((name) => readFileSync(join(folder, name), 'utf8'));
 
 test('a part appears whole when it is committed, and an empty checkpoint makes none', async () => {
   const folder = join(tempFolder(), 'new', 'folder');
@@ -17,7 +26,12 @@ test('a part appears whole when it is committed, and an empty checkpoint makes n
   expect(visible(folder)).toEqual([]);
   await writer.commit!(prepared);
   await writeAndCommit(writer, 3, ['text']);
-  expect(visible(folder)).toEqual([numbered(50_000).map((record) => `${JSON.stringify(record)}\n`).join(''), '"text"\n']);
+  expect(visible(folder)).toEqual([
+    numbered(50_000)
+      .map((record) => `${JSON.stringify(record)}\n`)
+      .join(''),
+    '"text"\n',
+  ]);
 });
 
 test("a restart commits what its checkpoint covers, once, and removes the rest but no other job's", async () => {
@@ -30,7 +44,10 @@ test("a restart commits what its checkpoint covers, once, and removes the rest b
   const others = await prepare(neighbour, 9, ['other']);
 
   const again = { ...context, attempt: 2, restoredCheckpoint: 1, firstCheckpoint: 3 };
-  const [first, second] = [await openWriter(fileSink(folder), again), await openWriter(fileSink(folder), { ...again, subtask: 1 })];
+  const [first, second] = [
+    await openWriter(fileSink(folder), again),
+    await openWriter(fileSink(folder), { ...again, subtask: 1 }),
+  ];
   await first.recovered!();
   await second.commit!(covered);
   await second.commit!(covered);
@@ -49,7 +66,9 @@ test('in CSV each part has a header, and a new field starts a new part', async (
 
 test('columns choose the fields', async () => {
   const folder = tempFolder();
-  await writeAndCommit(await openWriter(fileSink(folder, { columns: ['b', 'a'] })), 1, [{ a: 1, b: 2, c: 3 }]);
+  await writeAndCommit(await openWriter(fileSink(folder, { columns: ['b', 'a'] })), 1, [
+    { a: 1, b: 2, c: 3 },
+  ]);
   expect(visible(folder)).toEqual(['b,a\r\n2,1\r\n']);
 });
 

@@ -7,9 +7,13 @@ import { connectorContext, numbered, openReader, readUntil } from '../../../test
 import { tempFolder } from '../../../test/support/folders.js';
 import { fileSource } from './file-source.js';
 
-const lines = (count: number, first = 0) => numbered(count, first).map((record) => `${JSON.stringify(record)}\n`).join('');
+const lines = (count: number, first = 0) =>
+  numbered(count, first)
+    .map((record) => `${JSON.stringify(record)}\n`)
+    .join('');
 const toEnd = (reader: PartitionReader<unknown>) => readUntil(reader, () => false);
-const take = (reader: PartitionReader<unknown>, count: number) => readUntil(reader, ({ records }) => records.length >= count);
+const take = (reader: PartitionReader<unknown>, count: number) =>
+  readUntil(reader, ({ records }) => records.length >= count);
 
 function fileWith(content: string | Buffer, name = 'events'): string {
   const path = join(tempFolder(), name);
@@ -51,7 +55,15 @@ describe('a file that is read once', () => {
   test.each([
     ['plain', Buffer.from(lines(3000))],
     ['gzipped', gzipSync(lines(3000))],
-    ['CSV in UTF-16', Buffer.from(`\ufeffn\r\n${numbered(3000).map(({ n }) => n).join('\r\n')}`, 'utf16le')],
+    [
+      'CSV in UTF-16',
+      Buffer.from(
+        `\ufeffn\r\n${numbered(3000)
+          .map(({ n }) => n)
+          .join('\r\n')}`,
+        'utf16le',
+      ),
+    ],
   ])('goes on from its position: %s', async (_, content) => {
     const source = fileSource(fileWith(content, 'events.csv'));
     const { records, position } = await take(await openReader(source), 1);
@@ -68,7 +80,9 @@ describe('a file that is read once', () => {
     await expect(toEnd(await openReader(source, { position }))).rejects.toThrow('has changed');
     rmSync(path);
     const [partition] = await source.discover(connectorContext(), new Map([['events', position!]]));
-    await expect(toEnd(await source.open(partition!, position, connectorContext()))).rejects.toThrow('has gone');
+    await expect(toEnd(await source.open(partition!, position, connectorContext()))).rejects.toThrow(
+      'has gone',
+    );
   });
 });
 
@@ -80,10 +94,15 @@ describe('a watched file', () => {
     const reader = await watch(path);
     expect((await readUntil(reader)).records).toEqual([]);
     appendFileSync(path, 'n,m\n0,0\n1,1');
-    expect((await readUntil(reader, ({ records }) => records.length > 0 && !reader.hasBacklog!())).records).toEqual([{ n: 0, m: 0 }]);
+    expect(
+      (await readUntil(reader, ({ records }) => records.length > 0 && !reader.hasBacklog!())).records,
+    ).toEqual([{ n: 0, m: 0 }]);
     appendFileSync(path, '1\n2,2');
     reader.drain!(undefined);
-    expect((await toEnd(reader)).records).toEqual([{ n: 1, m: 11 }, { n: 2, m: 2 }]);
+    expect((await toEnd(reader)).records).toEqual([
+      { n: 1, m: 11 },
+      { n: 2, m: 2 },
+    ]);
   });
 
   test('goes on from its position, and with a longer copy in its place', async () => {
@@ -135,6 +154,8 @@ describe('a watched file', () => {
 
   test('that is no text is a dead letter, and does not fail the job', async () => {
     const { unreadable } = await toEnd(await watch(fileWith('PK\x03\x04....')));
-    expect(unreadable).toMatchObject([{ position: { file: 'events' }, reason: expect.stringContaining('Excel') }]);
+    expect(unreadable).toMatchObject([
+      { position: { file: 'events' }, reason: expect.stringContaining('Excel') },
+    ]);
   });
 });

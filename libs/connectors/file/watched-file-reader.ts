@@ -12,7 +12,6 @@ const LAST_LINE_WAIT_MS = 1000;
 /** How long a line may lack its end before the user is told why it is not read. */
 const UNFINISHED_NOTICE_MS = 5000;
 
-
 /** Follows the file of one name as it grows. When another takes its place, that one is read from its start. */
 export class WatchedFileReader implements PartitionReader<Json> {
   private readonly batches: AsyncGenerator<SourceBatch<Json>, undefined>;
@@ -97,7 +96,8 @@ export class WatchedFileReader implements PartitionReader<Json> {
           ? await recordsThatSettleDates(batch.records, this.file ?? file, this.task).catch(() => [])
           : [];
         first &&= batch.records.length === 0;
-        if (batch.unfinishedBytes !== undefined) [this.backlog, this.unfinishedBytes] = [false, batch.unfinishedBytes];
+        if (batch.unfinishedBytes !== undefined)
+          [this.backlog, this.unfinishedBytes] = [false, batch.unfinishedBytes];
         yield { ...toSourceBatch(batch, name, this.head), ahead };
         if (batch.unfinishedBytes !== undefined && this.cutShort) break;
       }
@@ -163,7 +163,9 @@ export class WatchedFileReader implements PartitionReader<Json> {
       }
       if (this.draining || now.size !== offset || now.mtimeMs !== seen.mtimeMs) break;
       if (this.unfinishedBytes > 0 && context.clock.now() - now.mtimeMs > UNFINISHED_NOTICE_MS) {
-        context.notice(`The end of ${path} is not read yet, as it lacks a line end or a row below its header.`);
+        context.notice(
+          `The end of ${path} is not read yet, as it lacks a line end or a row below its header.`,
+        );
         this.unfinishedBytes = 0;
       }
     }

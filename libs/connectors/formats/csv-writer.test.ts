@@ -17,7 +17,9 @@ test.each(['=1+1', '+1', '-1+1', '@SUM(A1)', '\t=1', '\r=1', '  =1', '＝1', 'a;
 );
 
 test('a negative number is no formula, and other values take their JSON form', () => {
-  expect(csvLine([-1.5, -2n, true, null, new Date(0), { a: [1] }])).toBe('-1.5,-2,true,,1970-01-01T00:00:00.000Z,"{""a"":[1]}"\r\n');
+  expect(csvLine([-1.5, -2n, true, null, new Date(0), { a: [1] }])).toBe(
+    '-1.5,-2,true,,1970-01-01T00:00:00.000Z,"{""a"":[1]}"\r\n',
+  );
 });
 
 test('rows have the fields of all records', () => {

@@ -48,7 +48,12 @@ export function findLayout(
   if (!final && !/[\r\n]$/.test(all)) lines.pop();
   const table = findTable(decodeLines(lines, decode), options);
   // One line of a live input may be a header, and is held back if it could be.
-  const mayBeHeader = tableAsked || named === 'csv' || sample.extent === 'cut' || table.header?.cells.length !== 1 || /^"?sep=/i.test(start);
+  const mayBeHeader =
+    tableAsked ||
+    named === 'csv' ||
+    sample.extent === 'cut' ||
+    table.header?.cells.length !== 1 ||
+    /^"?sep=/i.test(start);
   if (table.body.length === 0 && !final && mayBeHeader) return undefined;
   if (tableAsked || named === 'csv' || isRegular(table)) return csvLayout(table, options, notice);
   return { format: 'lines' };

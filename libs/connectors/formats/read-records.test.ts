@@ -67,9 +67,12 @@ describe('the format', () => {
     expect((await readAll('oops\n', { mediaType: 'application/json' })).bad).toHaveLength(1);
   });
 
-  test.each(['', '\n\n', '\ufeff', '[]', 'a,b\n'])('does not matter for %j, which has no record', async (text) => {
-    expect(await readAll(text, { name: 'a.csv' })).toMatchObject({ records: [], bad: [] });
-  });
+  test.each(['', '\n\n', '\ufeff', '[]', 'a,b\n'])(
+    'does not matter for %j, which has no record',
+    async (text) => {
+      expect(await readAll(text, { name: 'a.csv' })).toMatchObject({ records: [], bad: [] });
+    },
+  );
 
   test('is named for what is no text', async () => {
     await expect(readAll('PK\x03\x04rest')).rejects.toThrow('save the sheet as CSV');
@@ -80,7 +83,10 @@ describe('the format', () => {
 describe('a code page', () => {
   test('is said when it is assumed, and has the euro sign', async () => {
     const { records, notices } = await readAll(iconv.encode('a,b\n1,café €\n2,thé\n', 'windows-1252'));
-    expect(records).toEqual([{ a: 1, b: 'café €' }, { a: 2, b: 'thé' }]);
+    expect(records).toEqual([
+      { a: 1, b: 'café €' },
+      { a: 2, b: 'thé' },
+    ]);
     expect(notices).toEqual([expect.stringContaining('windows-1252, which gives "café"')]);
   });
 
@@ -93,16 +99,23 @@ describe('a code page', () => {
   ])('%s is not guessed, and is read when it is named', async (encoding, city) => {
     const bytes = iconv.encode(`n|city\n1|${city}\n2|${city}\n`, encoding);
     await expect(readAll(bytes)).rejects.toThrow('Set "encoding"');
-    const expected = [{ n: 1, city }, { n: 2, city }];
+    const expected = [
+      { n: 1, city },
+      { n: 2, city },
+    ];
     expect((await readAll(bytes, { encoding })).records).toEqual(expected);
     expect((await readAll(bytes, { mediaType: `text/csv; charset=${encoding}` })).records).toEqual(expected);
   });
 
   test('that spoils one line keeps its bytes', async () => {
     const bad = Buffer.from('{"a":"\xff\xfe"}', 'latin1');
-    const reading = await readAll(Buffer.concat([Buffer.from('{"a":"é"}\n'), bad, Buffer.from('\n{"a":"b"}')]));
+    const reading = await readAll(
+      Buffer.concat([Buffer.from('{"a":"é"}\n'), bad, Buffer.from('\n{"a":"b"}')]),
+    );
     expect(reading.records).toEqual([{ a: 'é' }, { a: 'b' }]);
-    expect(reading.bad).toEqual([{ line: 2, raw: Uint8Array.from(bad), reason: expect.stringContaining('not UTF-8') }]);
+    expect(reading.bad).toEqual([
+      { line: 2, raw: Uint8Array.from(bad), reason: expect.stringContaining('not UTF-8') },
+    ]);
   });
 });
 
@@ -122,7 +135,9 @@ describe('a bad record', () => {
     ['a,b\n1,x\n', '2,y\n'],
   ])('that is too long names the limit, after %j', async (before, after) => {
     const { lines, bad } = await readAll(`${before}${'x'.repeat(2 * MAX_RECORD_BYTES)}\n${after}`);
-    expect(bad).toEqual([{ line: lines[0]! + 1, reason: expect.stringContaining('limit of 8 MiB'), raw: 'x'.repeat(1024) }]);
+    expect(bad).toEqual([
+      { line: lines[0]! + 1, reason: expect.stringContaining('limit of 8 MiB'), raw: 'x'.repeat(1024) },
+    ]);
     expect(lines).toEqual([lines[0], lines[0]! + 2]);
   });
 

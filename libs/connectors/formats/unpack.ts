@@ -29,8 +29,11 @@ const WIDE: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Undoes gzip, and turns UTF-16 and UTF-32 into UTF-8. It waits for the first bytes, and passes on the pauses before them. */
-export async function* unpack(input: Chunks, encoding: string | undefined): AsyncGenerator<typeof PAUSE, Unpacked> {
- let { head, chunks } = yield* peek(input);
+export async function* unpack(
+  input: Chunks,
+  encoding: string | undefined,
+): AsyncGenerator<typeof PAUSE, Unpacked> {
+  let { head, chunks } = yield* peek(input);
   const gzipped = head[0] === 0x1f && head[1] === 0x8b;
   if (gzipped) ({ head, chunks } = yield* peek(gunzip(chunks)));
 
@@ -45,7 +48,9 @@ export async function* unpack(input: Chunks, encoding: string | undefined): Asyn
 }
 
 /** Gives at least the first four bytes, and all the chunks again. */
-async function* peek(input: Chunks): AsyncGenerator<typeof PAUSE, { head: Buffer; chunks: AsyncIterable<Chunk> }> {
+async function* peek(
+  input: Chunks,
+): AsyncGenerator<typeof PAUSE, { head: Buffer; chunks: AsyncIterable<Chunk> }> {
   const rest = (async function* () {
     yield* input;
   })();
@@ -55,8 +60,8 @@ async function* peek(input: Chunks): AsyncGenerator<typeof PAUSE, { head: Buffer
     const next = await rest.next();
     if (next.done) break;
     if (next.value !== PAUSE) head = Buffer.concat([head, next.value]);
- else if (head.includes(0x0a)) paused = true;
- else yield PAUSE;
+    else if (head.includes(0x0a)) paused = true;
+    else yield PAUSE;
   }
   const chunks = (async function* (): AsyncGenerator<Chunk> {
     try {

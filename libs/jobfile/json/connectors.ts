@@ -31,7 +31,10 @@ function connector<Options extends z.ZodObject, Made>(
 }
 
 const topicName = z.string().regex(TOPIC_NAME, TOPIC_NAME_RULE).meta({ pattern: undefined });
-const path = z.string().min(1).refine((text) => !text.includes('\0'), 'A path has no NUL character.');
+const path = z
+  .string()
+  .min(1)
+  .refine((text) => !text.includes('\0'), 'A path has no NUL character.');
 
 export const SOURCES: Readonly<Record<string, Connector<Source<unknown>>>> = {
   topic: connector(
@@ -43,15 +46,21 @@ export const SOURCES: Readonly<Record<string, Connector<Source<unknown>>>> = {
     'Reads CSV, TSV, JSON or lines of text from files, which may be gzipped.',
     z.strictObject({
       path: path.describe('A file, a folder or a pattern such as "logs/*.csv", relative to the job file.'),
-      watch: duration(10).optional().describe('Looks for new and growing files at this interval, and never ends.'),
+      watch: duration(10)
+        .optional()
+        .describe('Looks for new and growing files at this interval, and never ends.'),
       ...readOptionsSchema.shape,
     }),
     ({ path, ...options }, baseDir) => sources.file(resolve(baseDir, path), options),
   ),
-  stdin: connector('Reads the standard input of "tidemark run".', readOptionsSchema, (options) => sources.stdin(options)),
+  stdin: connector('Reads the standard input of "tidemark run".', readOptionsSchema, (options) =>
+    sources.stdin(options),
+  ),
   kafka: connector('Reads a Kafka topic.', kafkaSourceOptions, (options) => sources.kafka(options)),
   redis: connector('Reads a Redis stream.', redisSourceOptions, (options) => sources.redis(options)),
-  socket: connector('Reads lines from a TCP server.', socketSourceOptions, (options) => sources.socket(options)),
+  socket: connector('Reads lines from a TCP server.', socketSourceOptions, (options) =>
+    sources.socket(options),
+  ),
 };
 
 export const SINKS: Readonly<Record<string, Connector<Sink<never>>>> = {
@@ -59,24 +68,37 @@ export const SINKS: Readonly<Record<string, Connector<Sink<never>>>> = {
     'Writes to a Tidemark topic, exactly once.',
     z.strictObject({
       topic: topicName
-        .refine((topic) => !isReservedTopic(topic), 'The endings ".late" and ".dead-letters" are reserved for what a job sets aside.')
+        .refine(
+          (topic) => !isReservedTopic(topic),
+          'The endings ".late" and ".dead-letters" are reserved for what a job sets aside.',
+        )
         .describe('It is created if need be.'),
-      key: fieldName.optional().describe('The field that chooses the partition. By default "key", if there is one.'),
+      key: fieldName
+        .optional()
+        .describe('The field that chooses the partition. By default "key", if there is one.'),
     }),
     ({ topic, key }) => sinks.topic(topic, key === undefined ? {} : { key: keyOf(key) }),
   ),
-  stdout: connector("Prints JSON lines. On a server they go to the job's log.", z.strictObject({}), () => sinks.stdout()),
+  stdout: connector("Prints JSON lines. On a server they go to the job's log.", z.strictObject({}), () =>
+    sinks.stdout(),
+  ),
   file: connector(
     'Writes whole files to a folder, exactly once.',
     z.strictObject({
       path: path.describe('The folder, relative to the job file.'),
       format: z.enum(['jsonl', 'csv']).optional().describe('By default JSON lines.'),
-      columns: z.array(fieldName).min(1).optional().describe('CSV: the fields to write, in order. By default all.'),
+      columns: z
+        .array(fieldName)
+        .min(1)
+        .optional()
+        .describe('CSV: the fields to write, in order. By default all.'),
     }),
     ({ path, ...options }, baseDir) => sinks.file(resolve(baseDir, path), options),
   ),
   kafka: connector('Writes to a Kafka topic.', kafkaSinkOptions, (options) => sinks.kafka(options)),
   redis: connector('Writes to a Redis stream.', redisSinkOptions, (options) => sinks.redis(options)),
-  postgres: connector('Writes rows to a Postgres table.', postgresSinkOptions, (options) => sinks.postgres(options)),
+  postgres: connector('Writes rows to a Postgres table.', postgresSinkOptions, (options) =>
+    sinks.postgres(options),
+  ),
   webhook: connector('Posts records to a URL.', webhookSinkOptions, (options) => sinks.webhook(options)),
 };

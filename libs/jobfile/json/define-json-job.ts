@@ -9,7 +9,10 @@ import { validateJob } from './validate.js';
  * Checks a JSON job and translates it. Whatever is wrong with it is thrown as an `InvalidJobError`. Relative paths
  * start from `baseDir`, or else from the current folder.
  */
-export function defineJsonJob(value: unknown, { baseDir = '.' }: { readonly baseDir?: string } = {}): JobDefinition {
+export function defineJsonJob(
+  value: unknown,
+  { baseDir = '.' }: { readonly baseDir?: string } = {},
+): JobDefinition {
   const valid = validateJob(value);
   try {
     const definition = translateJob(valid, baseDir);

@@ -22,11 +22,15 @@ function numeric(compute: (...operands: number[]) => number): (...operands: unkn
 }
 
 function text(value: unknown): string {
-  if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean')
+    return String(value);
   throw new Error(`It needs text, but has ${quote(value)}.`);
 }
 
-function textual(compute: (...operands: string[]) => unknown, ifMissing: unknown = MISSING): (...operands: unknown[]) => unknown {
+function textual(
+  compute: (...operands: string[]) => unknown,
+  ifMissing: unknown = MISSING,
+): (...operands: unknown[]) => unknown {
   return (...operands) => (operands.includes(MISSING) ? ifMissing : compute(...operands.map(text)));
 }
 
@@ -69,7 +73,10 @@ export const OPERATORS = {
   '<=': comparison((order) => order <= 0),
   '>': comparison((order) => order > 0),
   '>=': comparison((order) => order >= 0),
-  '~=': textual((value, pattern) => new RegExp(pattern).test(value), false) as (a: unknown, b: unknown) => boolean,
+  '~=': textual((value, pattern) => new RegExp(pattern).test(value), false) as (
+    a: unknown,
+    b: unknown,
+  ) => boolean,
 };
 
 const MATH = ['abs', 'ceil', 'floor', 'log', 'log2', 'log10', 'max', 'min', 'sqrt'] as const;
@@ -86,8 +93,11 @@ export const FUNCTIONS: Readonly<Record<string, (...operands: unknown[]) => unkn
   lower: textual((value) => value.toLowerCase()),
   upper: textual((value) => value.toUpperCase()),
   trim: textual((value) => value.trim()),
-  length: (value) => (Array.isArray(value) ? value.length : value === MISSING ? MISSING : [...text(value)].length),
-  substring: textual((value, start, end) => [...value].slice(Number(start), Number(end ?? Infinity)).join('')),
+  length: (value) =>
+    Array.isArray(value) ? value.length : value === MISSING ? MISSING : [...text(value)].length,
+  substring: textual((value, start, end) =>
+    [...value].slice(Number(start), Number(end ?? Infinity)).join(''),
+  ),
   split: textual((value, separator, index) => value.split(separator).at(Number(index)) ?? MISSING),
   contains: textual((value, part) => value.includes(part), false),
   startsWith: textual((value, part) => value.startsWith(part), false),
@@ -96,6 +106,12 @@ export const FUNCTIONS: Readonly<Record<string, (...operands: unknown[]) => unkn
 
 /** How many operands a function takes, where that is not one. */
 export const OPERAND_COUNTS: Readonly<Record<string, readonly [least: number, most: number]>> = {
-  ...{ max: [1, Infinity], min: [1, Infinity], coalesce: [1, Infinity], concat: [1, Infinity], round: [1, 2] },
+  ...{
+    max: [1, Infinity],
+    min: [1, Infinity],
+    coalesce: [1, Infinity],
+    concat: [1, Infinity],
+    round: [1, 2],
+  },
   ...{ substring: [2, 3], split: [3, 3], contains: [2, 2], startsWith: [2, 2], endsWith: [2, 2] },
 };

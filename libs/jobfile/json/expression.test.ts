@@ -1,7 +1,16 @@
 import { expect, test } from 'vitest';
 import { compileExpression } from './expression.js';
 
-const RECORD = { n: 3, price: '2.5', city: 'Oslo', ok: 'TRUE', none: null, user: { id: 7 }, 'unit price': 4, tags: ['a'] };
+const RECORD = {
+  n: 3,
+  price: '2.5',
+  city: 'Oslo',
+  ok: 'TRUE',
+  none: null,
+  user: { id: 7 },
+  'unit price': 4,
+  tags: ['a'],
+};
 const evaluate = (text: string) => compileExpression(text).evaluate(RECORD);
 
 test.each<[string, unknown]>([

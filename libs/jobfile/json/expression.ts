@@ -34,27 +34,34 @@ export function compileExpression(text: string): Expression {
   let compiled: (record: unknown) => unknown;
   try {
     // Its lexer swallows the character after a keyword, as in not(a), so a space is put there.
-    compiled = filtrex.compileExpression(text.replace(TOKEN, (token) => (KEYWORD.test(token) ? `${token} ` : token)), {
-      constants: CONSTANTS,
-      operators: OPERATORS,
-      extraFunctions: FUNCTIONS,
-      customProp(name, _get, record: unknown) {
-        if (!readers.has(name)) readers.set(name, field(name));
-        return readers.get(name)!(record) ?? MISSING;
+    compiled = filtrex.compileExpression(
+      text.replace(TOKEN, (token) => (KEYWORD.test(token) ? `${token} ` : token)),
+      {
+        constants: CONSTANTS,
+        operators: OPERATORS,
+        extraFunctions: FUNCTIONS,
+        customProp(name, _get, record: unknown) {
+          if (!readers.has(name)) readers.set(name, field(name));
+          return readers.get(name)!(record) ?? MISSING;
+        },
       },
-    });
+    );
   } catch (error) {
     const near = /\n(.*)\n(-*)\^/.exec(messageOf(error));
     const rest = near?.[1]!.slice(near[2]!.length).trim();
-    throw new JobError(`This is no expression: it goes wrong ${rest ? `at or before ${quote(rest)}` : 'at its end'}. An example is: price * 2 > 10 and city == "Oslo".`);
+    throw new JobError(
+      `This is no expression: it goes wrong ${rest ? `at or before ${quote(rest)}` : 'at its end'}. An example is: price * 2 > 10 and city == "Oslo".`,
+    );
   }
   return {
     fields: tokens.some((token) => /^(exists|empty|coalesce|null|of)$/.test(token)) ? [] : names,
     evaluate(record) {
       const result = compiled(record);
       // filtrex returns what was thrown.
-      if (result instanceof Error) throw new Error(`The expression \`${shorten(text, 100)}\` failed. ${result.message}`);
-      if (Array.isArray(result) && result.includes(MISSING)) return result.map((item: unknown) => (item === MISSING ? null : item));
+      if (result instanceof Error)
+        throw new Error(`The expression \`${shorten(text, 100)}\` failed. ${result.message}`);
+      if (Array.isArray(result) && result.includes(MISSING))
+        return result.map((item: unknown) => (item === MISSING ? null : item));
       return result === MISSING ? null : result;
     },
   };
@@ -63,23 +70,34 @@ export function compileExpression(text: string): Expression {
 /** Refuses what would silently mean something else or fail on every record. Returns the field that a token names. */
 function checkToken(tokens: readonly string[], index: number): string | undefined {
   const token = tokens[index]!;
-  if (INSTEAD.has(token)) throw new JobError(`Expressions have no "${token}". Write "${INSTEAD.get(token)}".`);
+  if (INSTEAD.has(token))
+    throw new JobError(`Expressions have no "${token}". Write "${INSTEAD.get(token)}".`);
   if (/^\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token)))
-    throw new JobError(`${token} has too many digits for a number. Such ids are text, so put it in double quotes.`);
+    throw new JobError(
+      `${token} has too many digits for a number. Such ids are text, so put it in double quotes.`,
+    );
   if (token.length > 1 && token.startsWith("'")) {
     const name = token.slice(1, -1).replace(/\\(.)/g, '$1');
-    const needsNoQuotes = /^[a-zA-Z_]\w*$/.test(name) && !KEYWORD.test(name) && !Object.hasOwn(CONSTANTS, name);
+    const needsNoQuotes =
+      /^[a-zA-Z_]\w*$/.test(name) && !KEYWORD.test(name) && !Object.hasOwn(CONSTANTS, name);
     if (needsNoQuotes && !INSTEAD.has(name))
-      throw new JobError(`Single quotes are for the name of a field that needs them. Write "${name}" for the text, or ${name} for the field.`);
+      throw new JobError(
+        `Single quotes are for the name of a field that needs them. Write "${name}" for the text, or ${name} for the field.`,
+      );
     return name;
   }
-  if (tokens[index - 1] === '~=' && token.length > 1 && token.startsWith('"')) checkPattern(token.slice(1, -1).replace(/\\(.)/g, '$1'));
+  if (tokens[index - 1] === '~=' && token.length > 1 && token.startsWith('"'))
+    checkPattern(token.slice(1, -1).replace(/\\(.)/g, '$1'));
   if (!/^[a-zA-Z$_]/.test(token) || KEYWORD.test(token) || Object.hasOwn(CONSTANTS, token)) return undefined;
   if (tokens[index + 1] !== '(') return token;
-  if (!Object.hasOwn(FUNCTIONS, token)) throw new JobError(`There is no function "${token}". ${suggestion(token, Object.keys(FUNCTIONS))}`);
+  if (!Object.hasOwn(FUNCTIONS, token))
+    throw new JobError(`There is no function "${token}". ${suggestion(token, Object.keys(FUNCTIONS))}`);
   const [least, most] = OPERAND_COUNTS[token] ?? [1, 1];
   const count = countOperands(tokens, index + 2);
-  if (count < least || count > most) throw new JobError(`${token}() takes ${count < least ? `at least ${least}` : `at most ${most}`} in its brackets, but has ${count}.`);
+  if (count < least || count > most)
+    throw new JobError(
+      `${token}() takes ${count < least ? `at least ${least}` : `at most ${most}`} in its brackets, but has ${count}.`,
+    );
   return undefined;
 }
 

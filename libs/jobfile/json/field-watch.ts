@@ -49,7 +49,11 @@ class FieldWatch {
     this.unseen = [...wanted].map(([name, node]) => ({ name, node, read: field(name) }));
   }
 
-  see(batch: SourceBatch<unknown> | null, fromStart: boolean, context: ConnectorContext): SourceBatch<unknown> | null {
+  see(
+    batch: SourceBatch<unknown> | null,
+    fromStart: boolean,
+    context: ConnectorContext,
+  ): SourceBatch<unknown> | null {
     if (this.unseen.length === 0) return batch;
     const records = batch?.records ?? [];
     this.unseen = this.unseen.filter(({ read }) => !records.some((record) => read(record) !== undefined));
@@ -61,7 +65,10 @@ class FieldWatch {
     // Only a subtask that has seen every record knows that none has the field.
     if (batch === null && fromStart && --this.unfinished === 0 && this.bounded && context.attempt <= 1)
       throw new JobError(this.message(`No record of "${context.node}" has`));
-    if (!this.said && (batch === null ? context.parallelism > 1 : !this.bounded || this.records >= RECORDS_BEFORE_NOTICE)) {
+    if (
+      !this.said &&
+      (batch === null ? context.parallelism > 1 : !this.bounded || this.records >= RECORDS_BEFORE_NOTICE)
+    ) {
       context.notice(this.message(`So far, no record of "${context.node}" has`));
       this.said = true;
     }

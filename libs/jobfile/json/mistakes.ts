@@ -19,25 +19,57 @@ export class InvalidJobError extends JobError {
   constructor(mistakes: readonly Mistake[]) {
     const listed = mistakes.slice(0, MOST_MISTAKES);
     const count = mistakes.length === 1 ? 'a mistake' : `${mistakes.length} mistakes`;
-    super([`The job has ${count}:`, ...listed.map(({ path, message }) => `  ${path || 'job'}: ${message}`)].join('\n'));
+    super(
+      [`The job has ${count}:`, ...listed.map(({ path, message }) => `  ${path || 'job'}: ${message}`)].join(
+        '\n',
+      ),
+    );
     this.mistakes = listed;
   }
 }
 
 export function mistakeAt(path: Path, message: string): Mistake {
   const steps = path.map((step) =>
-    typeof step === 'number' ? `[${step}]` : /^[\w$-]{1,100}$/.test(String(step)) ? `.${String(step)}` : `[${JSON.stringify(String(step).slice(0, 100))}]`,
+    typeof step === 'number'
+      ? `[${step}]`
+      : /^[\w$-]{1,100}$/.test(String(step))
+        ? `.${String(step)}`
+        : `[${JSON.stringify(String(step).slice(0, 100))}]`,
   );
-  return { path: steps.join('').replace(/^\./, ''), message: /[.?]$/.test(message) ? message : `${message}.` };
+  return {
+    path: steps.join('').replace(/^\./, ''),
+    message: /[.?]$/.test(message) ? message : `${message}.`,
+  };
 }
 
 /** What users of other engines write, and what it is called here. */
 const OTHER_WORDS = new Map(
   Object.entries({
-    ...{ average: 'avg', mean: 'avg', total: 'sum', minimum: 'min', maximum: 'max', distinct: 'countDistinct' },
-    ...{ hopping: 'sliding', hop: 'sliding', fixed: 'tumbling', key: 'keyBy', groupby: 'keyBy', function: 'fn' },
+    ...{
+      average: 'avg',
+      mean: 'avg',
+      total: 'sum',
+      minimum: 'min',
+      maximum: 'max',
+      distinct: 'countDistinct',
+    },
+    ...{
+      hopping: 'sliding',
+      hop: 'sliding',
+      fixed: 'tumbling',
+      key: 'keyBy',
+      groupby: 'keyBy',
+      function: 'fn',
+    },
     ...{ delay: 'maxOutOfOrderness', lateness: 'allowedLateness', delimiter: 'separator', ndjson: 'jsonl' },
-    ...{ seconds: 's', milliseconds: 'ms', microseconds: 'us', nanoseconds: 'ns', console: 'stdout', print: 'stdout' },
+    ...{
+      seconds: 's',
+      milliseconds: 'ms',
+      microseconds: 'us',
+      nanoseconds: 'ns',
+      console: 'stdout',
+      print: 'stdout',
+    },
   }),
 );
 

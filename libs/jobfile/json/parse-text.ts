@@ -7,7 +7,10 @@ import type { Json } from '#core/json.js';
 
 /** Reads the text of a job: JSON if its name ends in `.json`, and else YAML, which JSON also is. */
 export function parseJobText(content: string | Uint8Array, fileName = 'The job'): Json {
-  const text = (typeof content === 'string' ? content : decode(Buffer.from(content), fileName)).replace(/^\ufeff/, '');
+  const text = (typeof content === 'string' ? content : decode(Buffer.from(content), fileName)).replace(
+    /^\ufeff/,
+    '',
+  );
   if (text.trim() === '') throw new JobError(`${fileName} is empty.`);
   return /\.json$/i.test(fileName) ? parseJson(text, fileName) : parseYaml(text, fileName);
 }
@@ -48,7 +51,9 @@ function couldGoOn(start: string): boolean {
     return true;
   } catch (error) {
     const message = messageOf(error);
-    return message.startsWith('Unexpected end') || Number(/position (\d+)/.exec(message)?.[1]) >= start.length;
+    return (
+      message.startsWith('Unexpected end') || Number(/position (\d+)/.exec(message)?.[1]) >= start.length
+    );
   }
 }
 

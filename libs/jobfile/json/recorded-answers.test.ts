@@ -12,7 +12,8 @@ const linesOf = (path: string) => readFileSync(path, 'utf8').split('\n').filter(
 function expectSame(found: Record<string, unknown>[], file: string): void {
   const expected = linesOf(join(ANSWERS, file)).map((line) => JSON.parse(line));
   const fields = Object.keys(expected[0] ?? {});
-  const comparable = (records: any[]) => records.map((record) => JSON.stringify(fields.map((name) => record[name]))).sort();
+  const comparable = (records: any[]) =>
+    records.map((record) => JSON.stringify(fields.map((name) => record[name]))).sort();
   expect(comparable(found)).toEqual(comparable(expected));
 }
 
@@ -33,7 +34,13 @@ describeWith(['shared'], 'on real data', () => {
   test("a machine's daily maxima need no setting but the field names, and count its repeated hour", async () => {
     const aggregates = { max: { fn: 'max', field: 'value' }, readings: { fn: 'count' } };
     const nodes = [
-      { id: 'in', type: 'source', connector: 'file', path: 'machine-temperature.csv', timestamp: { field: 'timestamp' } },
+      {
+        id: 'in',
+        type: 'source',
+        connector: 'file',
+        path: 'machine-temperature.csv',
+        timestamp: { field: 'timestamp' },
+      },
       { id: 'days', type: 'window', input: 'in', window: { type: 'tumbling', size: '1d' }, aggregates },
       { id: 'out', type: 'sink', input: 'days', connector: 'stdout' },
     ];
@@ -42,7 +49,13 @@ describeWith(['shared'], 'on real data', () => {
     const days = new Map<string, number[]>();
     for (const line of linesOf(join(SHARED, 'data', 'machine-temperature.csv')).slice(1))
       days.set(line.slice(0, 10), [...(days.get(line.slice(0, 10)) ?? []), Number(line.split(',')[1])]);
-    expect(rows).toMatchObject([...days].map(([day, values]) => ({ windowStart: `${day}T00:00:00.000Z`, max: Math.max(...values), readings: values.length })));
+    expect(rows).toMatchObject(
+      [...days].map(([day, values]) => ({
+        windowStart: `${day}T00:00:00.000Z`,
+        max: Math.max(...values),
+        readings: values.length,
+      })),
+    );
     expect(rows.filter(({ readings }) => readings === 25 * 12)).toHaveLength(1);
     expect(rest).toEqual({ late: [], deadLetters: [], notices: [expect.stringContaining('read as UTC')] });
   });

@@ -6,11 +6,18 @@ const DURATION = 'Give a duration: whole milliseconds, or text such as "250ms", 
 
 export function duration(leastMs = 0): z.ZodType<Duration> {
   return z
-    .union([z.string(), z.number()], { error: (issue) => (issue.input === undefined ? `This is missing. ${DURATION}` : DURATION) })
+    .union([z.string(), z.number()], {
+      error: (issue) => (issue.input === undefined ? `This is missing. ${DURATION}` : DURATION),
+    })
     .superRefine((value, context) => {
       const ms = parseDuration(value);
       if (ms === undefined) context.addIssue({ code: 'custom', message: DURATION, continue: false });
-      else if (ms < leastMs) context.addIssue({ code: 'custom', message: `Give at least ${formatDuration(leastMs)}.`, continue: false });
+      else if (ms < leastMs)
+        context.addIssue({
+          code: 'custom',
+          message: `Give at least ${formatDuration(leastMs)}.`,
+          continue: false,
+        });
     })
     .meta({ examples: ['10s', '1m', '1h'] }) as z.ZodType<Duration>;
 }

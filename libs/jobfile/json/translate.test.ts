@@ -2,32 +2,96 @@ import { describe, expect, test } from 'vitest';
 import { folderWith, runJsonJob } from '../../../test/support/json-jobs.js';
 
 const COUNT = { n: { fn: 'count' } };
-const source = (settings = {}) => ({ id: 'in', type: 'source', connector: 'file', path: 'in', timestamp: { field: 'at', unit: 's' }, ...settings });
-const window = (settings = {}) => ({ id: 'w', type: 'window', input: 'in', keyBy: 'key', window: { type: 'tumbling', size: '10s' }, aggregates: COUNT, ...settings });
-const print = (input: string) => ({ id: `print-${input.replace('.', '-')}`, type: 'sink', connector: 'stdout', input });
+const source = (settings = {}) => ({
+  id: 'in',
+  type: 'source',
+  connector: 'file',
+  path: 'in',
+  timestamp: { field: 'at', unit: 's' },
+  ...settings,
+});
+const window = (settings = {}) => ({
+  id: 'w',
+  type: 'window',
+  input: 'in',
+  keyBy: 'key',
+  window: { type: 'tumbling', size: '10s' },
+  aggregates: COUNT,
+  ...settings,
+});
+const print = (input: string) => ({
+  id: `print-${input.replace('.', '-')}`,
+  type: 'sink',
+  connector: 'stdout',
+  input,
+});
 
 const lines = (records: unknown[]) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
 /** `a@7` is the key `a` at 7 seconds. */
-const events = (text: string) => lines(text.split(' ').map((event) => ({ key: event.split('@')[0], at: Number(event.split('@')[1]) })));
+const events = (text: string) =>
+  lines(text.split(' ').map((event) => ({ key: event.split('@')[0], at: Number(event.split('@')[1]) })));
 
-const run = (input: string, nodes: object[], settings = {}) => runJsonJob({ name: 'job', ...settings, nodes }, folderWith({ in: input }));
+const run = (input: string, nodes: object[], settings = {}) =>
+  runJsonJob({ name: 'job', ...settings, nodes }, folderWith({ in: input }));
 const seconds = (time: unknown) => Date.parse(time as string) / 1000;
 const brief = (rows: any[]) =>
-  rows.map((row) => `${row.key} [${seconds(row.windowStart)},${seconds(row.windowEnd)})=${row.n}${row.timing === 'on-time' ? '' : ` ${row.timing}`}`).sort();
+  rows
+    .map(
+      (row) =>
+        `${row.key} [${seconds(row.windowStart)},${seconds(row.windowEnd)})=${row.n}${row.timing === 'on-time' ? '' : ` ${row.timing}`}`,
+    )
+    .sort();
 
 describe.each([1, 2, 3])('at parallelism %i', (parallelism) => {
   const delay = (maxOutOfOrderness: string) => ({ watermarks: { maxOutOfOrderness } });
 
   test.each<[string, object, object, string, string[], number[]]>([
-    ['tumbling', {}, {}, 'a@1 b@2 a@11 b@9 c@25', ['a [0,10)=1', 'a [10,20)=1', 'b [0,10)=1', 'c [20,30)=1'], [9]],
+    [
+      'tumbling',
+      {},
+      {},
+      'a@1 b@2 a@11 b@9 c@25',
+      ['a [0,10)=1', 'a [10,20)=1', 'b [0,10)=1', 'c [20,30)=1'],
+      [9],
+    ],
     ['a delay', delay('2s'), {}, 'a@1 a@11 a@9 a@12 a@8', ['a [0,10)=2', 'a [10,20)=2'], [8]],
-    ['an offset', {}, { window: { type: 'tumbling', size: 10_000, offset: '-3s' } }, 'a@6 a@7', ['a [-3,7)=1', 'a [7,17)=1'], []],
-    ['allowed lateness', {}, { allowedLateness: '5s' }, 'a@2 a@11 a@7 a@16 a@8', ['a [0,10)=1', 'a [0,10)=2 late', 'a [10,20)=2'], [8]],
-    ['sliding', {}, { window: { type: 'sliding', size: '10s', slide: '5s' } }, 'a@1 a@6 b@7', ['a [-5,5)=1', 'a [0,10)=2', 'a [5,15)=1', 'b [0,10)=1', 'b [5,15)=1'], []],
-    ['sessions', delay('30s'), { window: { type: 'session', gap: '10s' } }, 'a@0 a@18 a@9 b@100 a@1', ['a [0,28)=3', 'b [100,110)=1'], [1]],
+    [
+      'an offset',
+      {},
+      { window: { type: 'tumbling', size: 10_000, offset: '-3s' } },
+      'a@6 a@7',
+      ['a [-3,7)=1', 'a [7,17)=1'],
+      [],
+    ],
+    [
+      'allowed lateness',
+      {},
+      { allowedLateness: '5s' },
+      'a@2 a@11 a@7 a@16 a@8',
+      ['a [0,10)=1', 'a [0,10)=2 late', 'a [10,20)=2'],
+      [8],
+    ],
+    [
+      'sliding',
+      {},
+      { window: { type: 'sliding', size: '10s', slide: '5s' } },
+      'a@1 a@6 b@7',
+      ['a [-5,5)=1', 'a [0,10)=2', 'a [5,15)=1', 'b [0,10)=1', 'b [5,15)=1'],
+      [],
+    ],
+    [
+      'sessions',
+      delay('30s'),
+      { window: { type: 'session', gap: '10s' } },
+      'a@0 a@18 a@9 b@100 a@1',
+      ['a [0,28)=3', 'b [100,110)=1'],
+      [1],
+    ],
     ['discarded late events', {}, { discardLate: true }, 'a@11 a@1', ['a [10,20)=1'], []],
   ])('%s', async (_, ofSource, ofWindow, input, rows, late) => {
-    const outcome = await run(events(input), [print('w'), window(ofWindow), source(ofSource)], { parallelism });
+    const outcome = await run(events(input), [print('w'), window(ofWindow), source(ofSource)], {
+      parallelism,
+    });
     expect(brief(outcome.rows)).toEqual(rows);
     expect(outcome.late.map(({ at }) => at)).toEqual(late);
   });
@@ -35,19 +99,41 @@ describe.each([1, 2, 3])('at parallelism %i', (parallelism) => {
 
 describe('a window', () => {
   test('without a key is over the whole stream, and its row has none', async () => {
-    const { rows } = await run(events('a@1 b@2'), [source(), window({ keyBy: undefined }), print('w')], { parallelism: 2 });
-    expect(rows).toEqual([{ windowStart: '1970-01-01T00:00:00.000Z', windowEnd: '1970-01-01T00:00:10.000Z', timing: 'on-time', n: 2 }]);
+    const { rows } = await run(events('a@1 b@2'), [source(), window({ keyBy: undefined }), print('w')], {
+      parallelism: 2,
+    });
+    expect(rows).toEqual([
+      {
+        windowStart: '1970-01-01T00:00:00.000Z',
+        windowEnd: '1970-01-01T00:00:10.000Z',
+        timing: 'on-time',
+        n: 2,
+      },
+    ]);
   });
 
   test('of a count needs no time', async () => {
-    const nodes = [source({ timestamp: undefined }), window({ window: { type: 'count', size: 2 } }), print('w')];
+    const nodes = [
+      source({ timestamp: undefined }),
+      window({ window: { type: 'count', size: 2 } }),
+      print('w'),
+    ];
     expect((await run(events('a@1 b@1 a@1 a@1'), nodes)).rows).toEqual([{ key: 'a', n: 2 }]);
   });
 
   test('of the calendar follows its zone', async () => {
-    const input = lines(['2026-03-28T23:00Z', '2026-03-29T21:30Z', '2026-03-29T22:30Z'].map((at) => ({ key: 'a', at })));
-    const { rows } = await run(input, [source(), window({ window: { type: 'calendar', unit: 'day', timeZone: 'Europe/Berlin' } }), print('w')]);
-    expect(rows).toMatchObject([{ windowStart: '2026-03-28T23:00:00.000Z', windowEnd: '2026-03-29T22:00:00.000Z', n: 2 }, { n: 1 }]);
+    const input = lines(
+      ['2026-03-28T23:00Z', '2026-03-29T21:30Z', '2026-03-29T22:30Z'].map((at) => ({ key: 'a', at })),
+    );
+    const { rows } = await run(input, [
+      source(),
+      window({ window: { type: 'calendar', unit: 'day', timeZone: 'Europe/Berlin' } }),
+      print('w'),
+    ]);
+    expect(rows).toMatchObject([
+      { windowStart: '2026-03-28T23:00:00.000Z', windowEnd: '2026-03-29T22:00:00.000Z', n: 2 },
+      { n: 1 },
+    ]);
   });
 
   test.each([
@@ -56,14 +142,22 @@ describe('a window', () => {
     [{}, { time: 'processing' }],
   ])('goes by the clock with %j %j', async (ofJob, ofWindow) => {
     const started = Date.now();
-    const nodes = [source({ timestamp: undefined }), window({ window: { type: 'session', gap: '1h', ...ofWindow } }), print('w')];
+    const nodes = [
+      source({ timestamp: undefined }),
+      window({ window: { type: 'session', gap: '1h', ...ofWindow } }),
+      print('w'),
+    ];
     const { rows } = await run(events('a@1 a@100000'), nodes, ofJob);
     expect(rows).toMatchObject([{ n: 2 }]);
     expect(Date.parse(rows[0]!.windowStart as string)).toBeGreaterThanOrEqual(started);
   });
 
   test('gives early results', async () => {
-    const { rows } = await run(events('a@1 a@5 a@9 a@30'), [source(), window({ earlyResults: '4s' }), print('w')]);
+    const { rows } = await run(events('a@1 a@5 a@9 a@30'), [
+      source(),
+      window({ earlyResults: '4s' }),
+      print('w'),
+    ]);
     const first = rows.filter((row) => seconds(row.windowStart) === 0);
     expect(first[0]).toMatchObject({ timing: 'early' });
     expect(first.at(-1)).toMatchObject({ timing: 'on-time', n: 3 });
@@ -75,21 +169,51 @@ describe('a window', () => {
   });
 
   test('passes its late events on as they came, and its rows to another window', async () => {
-    const total = window({ id: 'total', input: 'w', window: { type: 'tumbling', size: '1m' }, aggregates: { n: { fn: 'sum', field: 'n' } } });
-    const { rows, late } = await run(events('a@1 a@11 a@2 a@12'), [source(), window(), total, print('w.late'), print('total')]);
+    const total = window({
+      id: 'total',
+      input: 'w',
+      window: { type: 'tumbling', size: '1m' },
+      aggregates: { n: { fn: 'sum', field: 'n' } },
+    });
+    const { rows, late } = await run(events('a@1 a@11 a@2 a@12'), [
+      source(),
+      window(),
+      total,
+      print('w.late'),
+      print('total'),
+    ]);
     expect(rows).toEqual([{ key: 'a', at: 2 }, expect.objectContaining({ key: 'a', n: 3 })]);
     expect(late).toEqual([]);
   });
 
   test('keeps keys apart by type, and together however an accent is encoded', async () => {
-    const input = lines([1, '1', 'caf\u00e9', 'cafe\u0301', '__proto__'].map((key) => ({ key, on: true, at: 1 })));
+    const input = lines(
+      [1, '1', 'caf\u00e9', 'cafe\u0301', '__proto__'].map((key) => ({ key, on: true, at: 1 })),
+    );
     const { rows } = await run(input, [source(), window({ keyBy: ['key', 'on'] }), print('w')]);
-    expect(rows.map(({ key, n }) => JSON.stringify([key, n])).sort()).toEqual(['[["1",true],1]', '[["__proto__",true],1]', '[["caf\u00e9",true],2]', '[[1,true],1]']);
+    expect(rows.map(({ key, n }) => JSON.stringify([key, n])).sort()).toEqual([
+      '[["1",true],1]',
+      '[["__proto__",true],1]',
+      '[["caf\u00e9",true],2]',
+      '[[1,true],1]',
+    ]);
   });
 
   test('has every aggregate, and each skips what is missing', async () => {
     const records = [4, null, '1', undefined, 7, 'NA', 4].map((v, at) => ({ key: 'a', at, v }));
-    const simple = ['count', 'sum', 'min', 'max', 'avg', 'first', 'last', 'minBy', 'maxBy', 'countDistinct', 'approxCountDistinct'];
+    const simple = [
+      'count',
+      'sum',
+      'min',
+      'max',
+      'avg',
+      'first',
+      'last',
+      'minBy',
+      'maxBy',
+      'countDistinct',
+      'approxCountDistinct',
+    ];
     const aggregates = {
       ...Object.fromEntries(simple.map((fn) => [fn, { fn, field: 'v' }])),
       median: { fn: 'percentile', field: 'v', percentile: 50 },
@@ -97,7 +221,21 @@ describe('a window', () => {
     };
     const { rows } = await run(lines(records), [source(), window({ aggregates }), print('w')]);
     expect(rows).toMatchObject([
-      { count: 5, sum: 16, min: 1, max: 7, avg: 4, first: 4, last: 4, minBy: records[2], maxBy: records[4], countDistinct: 4, approxCountDistinct: 4, median: 4, top: [records[4], records[0]] },
+      {
+        count: 5,
+        sum: 16,
+        min: 1,
+        max: 7,
+        avg: 4,
+        first: 4,
+        last: 4,
+        minBy: records[2],
+        maxBy: records[4],
+        countDistinct: 4,
+        approxCountDistinct: 4,
+        median: 4,
+        top: [records[4], records[0]],
+      },
     ]);
   });
 });
@@ -112,19 +250,33 @@ test('filter, map and union', async () => {
     { id: 'all', type: 'union', inputs: ['doubled', 'named'] },
     print('all'),
   ]);
-  expect(new Set(rows)).toEqual(new Set([{ price: 4, note: 'x', name: 'A' }, { name: 'b', was: 30 }]));
+  expect(new Set(rows)).toEqual(
+    new Set([
+      { price: 4, note: 'x', name: 'A' },
+      { name: 'b', was: 30 },
+    ]),
+  );
 });
 
 test('a plain line is the field "line"', async () => {
   const split = { id: 'm', type: 'map', input: 'in', set: { word: 'split(line, " ", 0)' } };
-  expect((await run('to be\n', [source({ timestamp: undefined }), split, print('m')])).rows).toEqual([{ line: 'to be', word: 'to' }]);
+  expect((await run('to be\n', [source({ timestamp: undefined }), split, print('m')])).rows).toEqual([
+    { line: 'to be', word: 'to' },
+  ]);
 });
 
 describe('bad records', () => {
   test('times with no unit are read as seconds, and that is said', async () => {
-    const nodes = [source({ timestamp: { field: 'at' } }), window({ window: { type: 'tumbling', size: '1m' } }), print('w')];
+    const nodes = [
+      source({ timestamp: { field: 'at' } }),
+      window({ window: { type: 'tumbling', size: '1m' } }),
+      print('w'),
+    ];
     const { rows, notices } = await run(events('a@1767225600 a@1767225630 a@1767225660'), nodes);
-    expect(rows).toMatchObject([{ windowStart: '2026-01-01T00:00:00.000Z', n: 2 }, { windowStart: '2026-01-01T00:01:00.000Z', n: 1 }]);
+    expect(rows).toMatchObject([
+      { windowStart: '2026-01-01T00:00:00.000Z', n: 2 },
+      { windowStart: '2026-01-01T00:01:00.000Z', n: 1 },
+    ]);
     expect(notices).toEqual([expect.stringContaining('read as seconds')]);
   });
 
@@ -132,24 +284,54 @@ describe('bad records', () => {
     const bad = ['{"key":"a","at":', '{"key":"a","at":"soon"}', '{"key":"a","at":3,"v":"many"}'];
     const input = `{"key":"a","at":1,"v":1}\n${bad.join('\n')}\n${events('a@2 a@11')}`;
     const double = { id: 'double', type: 'map', input: 'in', set: { v: 'v * 2' } };
-    const { rows, deadLetters } = await run(input, [source(), double, window({ input: 'double' }), print('w')]);
+    const { rows, deadLetters } = await run(input, [
+      source(),
+      double,
+      window({ input: 'double' }),
+      print('w'),
+    ]);
     expect(brief(rows)).toEqual(['a [0,10)=2', 'a [10,20)=1']);
     expect(deadLetters).toEqual([
-      { node: 'in', raw: bad[0], position: { file: 'in', line: 2 }, reason: expect.stringContaining('not JSON') },
-      { node: 'in', raw: bad[1], position: { file: 'in', line: 3 }, reason: expect.stringContaining('"soon"') },
-      { node: 'double', raw: bad[2], position: { file: 'in', line: 4 }, reason: expect.stringContaining('"many"') },
+      {
+        node: 'in',
+        raw: bad[0],
+        position: { file: 'in', line: 2 },
+        reason: expect.stringContaining('not JSON'),
+      },
+      {
+        node: 'in',
+        raw: bad[1],
+        position: { file: 'in', line: 3 },
+        reason: expect.stringContaining('"soon"'),
+      },
+      {
+        node: 'double',
+        raw: bad[2],
+        position: { file: 'in', line: 4 },
+        reason: expect.stringContaining('"many"'),
+      },
     ]);
   });
 
   test('change no aggregate, and move no watermark if it is their time that is bad', async () => {
     const input = 'key,at,v\na,1,1\na,2,#DIV/0!\n,3,1\na,1970-02-30,1\na,4,2\n';
-    const { rows, deadLetters, late } = await run(input, [source(), window({ aggregates: { ...COUNT, sum: { fn: 'sum', field: 'v' } } }), print('w')]);
+    const { rows, deadLetters, late } = await run(input, [
+      source(),
+      window({ aggregates: { ...COUNT, sum: { fn: 'sum', field: 'v' } } }),
+      print('w'),
+    ]);
     expect({ rows, late }).toMatchObject({ rows: [{ n: 2, sum: 3 }], late: [] });
-    expect(deadLetters.map(({ reason }) => reason).sort()).toEqual([expect.stringContaining('"#DIV/0!"'), expect.stringContaining('"key" is empty'), expect.stringContaining('calendar')]);
+    expect(deadLetters.map(({ reason }) => reason).sort()).toEqual([
+      expect.stringContaining('"#DIV/0!"'),
+      expect.stringContaining('"key" is empty'),
+      expect.stringContaining('calendar'),
+    ]);
   });
 
   test('fail the job if it asks for that, or if there is no other', async () => {
-    await expect(run(`${events('a@1')}oops\n`, [source(), print('in')], { onError: 'fail' })).rejects.toThrow('not JSON');
+    await expect(run(`${events('a@1')}oops\n`, [source(), print('in')], { onError: 'fail' })).rejects.toThrow(
+      'not JSON',
+    );
     await expect(run('{"at":"soon"}\n', [source(), print('in')])).rejects.toThrow();
   });
 
@@ -159,13 +341,23 @@ describe('bad records', () => {
     ['aggregate', [source(), window({ aggregates: { sum: { fn: 'sum', field: 'prise' } } })]],
     ['filter', [source(), { id: 'w', type: 'filter', input: 'in', where: 'prise > 1' }]],
   ])('a field that no record has for its %s lists those that they have', async (_, nodes) => {
-    await expect(run('key,at,price\na,1,2\n', [...nodes, print('w')])).rejects.toThrow(/field "prise".*Did you mean "price"\? The fields are "key", "at", "price"/);
+    await expect(run('key,at,price\na,1,2\n', [...nodes, print('w')])).rejects.toThrow(
+      /field "prise".*Did you mean "price"\? The fields are "key", "at", "price"/,
+    );
   });
 
   test('a field that comes late, or that the job asks about, is no mistake', async () => {
-    const input = lines([...Array.from({ length: 3000 }, () => ({ key: 'a', at: 1 })), { key: 'a', at: 1, v: 5 }]);
+    const input = lines([
+      ...Array.from({ length: 3000 }, () => ({ key: 'a', at: 1 })),
+      { key: 'a', at: 1, v: 5 },
+    ]);
     const ok = { id: 'ok', type: 'filter', input: 'in', where: 'not exists(error)' };
-    const { rows, notices } = await run(input, [source(), ok, window({ input: 'ok', aggregates: { sum: { fn: 'sum', field: 'v' } } }), print('w')]);
+    const { rows, notices } = await run(input, [
+      source(),
+      ok,
+      window({ input: 'ok', aggregates: { sum: { fn: 'sum', field: 'v' } } }),
+      print('w'),
+    ]);
     expect(rows).toMatchObject([{ sum: 5 }]);
     expect(notices).toEqual([expect.stringContaining('So far, no record of "in" has the field "v"')]);
   });
@@ -173,7 +365,10 @@ describe('bad records', () => {
   test('day and month are settled from far down a file, or else refused', async () => {
     const input = `key,at\n${'a,01/02/2026 10:00\n'.repeat(5000)}`;
     const nodes = [source({ timestamp: { field: 'at' } }), window(), print('w')];
-    expect((await run(`${input}a,13/02/2026 10:00\n`, nodes)).rows[0]).toMatchObject({ windowStart: '2026-02-01T10:00:00.000Z', n: 5000 });
+    expect((await run(`${input}a,13/02/2026 10:00\n`, nodes)).rows[0]).toMatchObject({
+      windowStart: '2026-02-01T10:00:00.000Z',
+      n: 5000,
+    });
     await expect(run(input, nodes)).rejects.toThrow('"dateOrder"');
   });
 });

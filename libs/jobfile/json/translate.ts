@@ -10,7 +10,9 @@ import {
   type DataStream,
   type Environment,
   type JobDefinition,
-  type Sink, type WatermarkStrategy, type WindowedStream,
+  type Sink,
+  type WatermarkStrategy,
+  type WindowedStream,
 } from '#sdk/index.js';
 import { SINKS, SOURCES, type Connector } from './connectors.js';
 import { compileExpression } from './expression.js';
@@ -122,7 +124,8 @@ function mapping({ set = {}, keep }: NodeOf<'map'>): (record: unknown) => unknow
 function window(input: Stream, node: NodeOf<'window'>): Rows {
   const { id, keyBy, allowedLateness, earlyResults, discardLate } = node;
   const assigner = toAssigner(node.window);
-  let windowed: WindowedStream<unknown, unknown> = keyBy === undefined ? input.windowAll(assigner) : input.keyBy(keyOf(keyBy)).window(assigner);
+  let windowed: WindowedStream<unknown, unknown> =
+    keyBy === undefined ? input.windowAll(assigner) : input.keyBy(keyOf(keyBy)).window(assigner);
   if (allowedLateness !== undefined) windowed = windowed.allowedLateness(allowedLateness);
   if (earlyResults !== undefined) windowed = windowed.earlyResults(earlyResults);
   if (discardLate) windowed = windowed.discardLate();

@@ -17,7 +17,8 @@ export interface ValidJob {
 export function validateJob(value: unknown): ValidJob {
   const given = member(value, 'nodes');
   const nodes: readonly unknown[] | undefined = Array.isArray(given) ? given : undefined;
-  if (nodes && nodes.length > MAX_NODES) throw new InvalidJobError([mistakeAt(['nodes'], `The limit is ${MAX_NODES}.`)]);
+  if (nodes && nodes.length > MAX_NODES)
+    throw new InvalidJobError([mistakeAt(['nodes'], `The limit is ${MAX_NODES}.`)]);
   const { parsed: job, mistakes: ofShape } = checkShape(jobSchema, value);
   const wiring = nodes && checkWiring(nodes);
   const mistakes = [...ofShape, ...(nodes ?? []).flatMap(hiddenMistakes), ...(wiring?.mistakes ?? [])];
@@ -33,13 +34,22 @@ function hiddenMistakes(node: unknown, index: number): Mistake[] {
   const at = ['nodes', index];
   if (type === 'source' || type === 'sink') {
     const connector = member(node, 'connector');
-    const known = typeof connector === 'string' && Object.hasOwn(type === 'source' ? SOURCES : SINKS, connector);
+    const known =
+      typeof connector === 'string' && Object.hasOwn(type === 'source' ? SOURCES : SINKS, connector);
     return known ? [] : checkShape<unknown>(type === 'source' ? sourceBase : sinkBase, node, at).mistakes;
   }
   const setting = type === 'window' ? 'aggregates' : 'set';
   return Object.keys(member(node, setting) ?? {})
-    .filter((name) => name === '__proto__' || (type === 'window' && (ROW_FIELDS.includes(name) || name.startsWith('$'))))
-    .map((name) => mistakeAt([...at, setting, name], `This name is reserved, as are ${ROW_FIELDS.join(', ')} and any that starts with $ in a window's row. Choose another.`));
+    .filter(
+      (name) =>
+        name === '__proto__' || (type === 'window' && (ROW_FIELDS.includes(name) || name.startsWith('$'))),
+    )
+    .map((name) =>
+      mistakeAt(
+        [...at, setting, name],
+        `This name is reserved, as are ${ROW_FIELDS.join(', ')} and any that starts with $ in a window's row. Choose another.`,
+      ),
+    );
 }
 
 function inOrderOfNodes(mistakes: readonly Mistake[]): Mistake[] {

@@ -20,9 +20,17 @@ export function checkWiring(nodes: readonly unknown[]): { order: number[]; mista
     const id = member(node, 'id');
     if (typeof id !== 'string') return;
     if (!indexes.has(id)) indexes.set(id, index);
-    else mistakes.push(mistakeAt(['nodes', index, 'id'], `nodes[${indexes.get(id)}] also has the id "${id}". Give each its own.`));
+    else
+      mistakes.push(
+        mistakeAt(
+          ['nodes', index, 'id'],
+          `nodes[${indexes.get(id)}] also has the id "${id}". Give each its own.`,
+        ),
+      );
   });
-  const readable = [...indexes].flatMap(([id, index]) => (types[index] === 'sink' ? [] : types[index] === 'window' ? [id, id + LATE] : [id]));
+  const readable = [...indexes].flatMap(([id, index]) =>
+    types[index] === 'sink' ? [] : types[index] === 'window' ? [id, id + LATE] : [id],
+  );
 
   const order = new Set<number>();
   const visiting = new Set<number>();
@@ -30,14 +38,18 @@ export function checkWiring(nodes: readonly unknown[]): { order: number[]; mista
     if (order.has(index)) return;
     visiting.add(index);
     for (const [path, input] of inputsOf(nodes[index])) {
-      const refuse = (message: string): void => void mistakes.push(mistakeAt(['nodes', index, ...path], message));
+      const refuse = (message: string): void =>
+        void mistakes.push(mistakeAt(['nodes', index, ...path], message));
       const { id, late } = inputOf(input);
       const from = indexes.get(id);
-      if (from === undefined) refuse(`There is no node "${id.slice(0, 100)}". ${suggestion(input, readable)}`);
+      if (from === undefined)
+        refuse(`There is no node "${id.slice(0, 100)}". ${suggestion(input, readable)}`);
       else if (types[from] === 'sink') refuse(`"${id}" is a sink, and gives nothing to read.`);
       else if (late && types[from] !== 'window') refuse(`"${id}" is no window, so it has no late events.`);
-      else if (late && member(nodes[from], 'discardLate') === true) refuse(`"${id}" discards its late events.`);
-      else if (visiting.has(from)) refuse(`Reading "${id}" makes a cycle: the node would read its own output.`);
+      else if (late && member(nodes[from], 'discardLate') === true)
+        refuse(`"${id}" discards its late events.`);
+      else if (visiting.has(from))
+        refuse(`Reading "${id}" makes a cycle: the node would read its own output.`);
       else visit(from);
     }
     visiting.delete(index);
@@ -46,9 +58,14 @@ export function checkWiring(nodes: readonly unknown[]): { order: number[]; mista
   nodes.forEach((_, index) => visit(index));
 
   // A node of an unknown type may have been meant as either.
-  if (types.every((type) => /^(source|filter|map|union|window|sink)$/.test(typeof type === 'string' ? type : '')))
+  if (
+    types.every((type) =>
+      /^(source|filter|map|union|window|sink)$/.test(typeof type === 'string' ? type : ''),
+    )
+  )
     for (const type of ['source', 'sink'])
-      if (!types.includes(type)) mistakes.push(mistakeAt(['nodes'], `The job has no ${type}. Add a node with "type": "${type}".`));
+      if (!types.includes(type))
+        mistakes.push(mistakeAt(['nodes'], `The job has no ${type}. Add a node with "type": "${type}".`));
   return { order: [...order], mistakes };
 }
 
