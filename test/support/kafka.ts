@@ -88,12 +88,16 @@ export class KafkaBroker {
 
   /** Starts it, with the topics that it had. */
   async start(): Promise<void> {
-    const server = spawn('java', [...this.javaOptions, 'kafka.Kafka', this.settingsPath], { stdio: 'ignore' });
+    const server = spawn('java', [...this.javaOptions, 'kafka.Kafka', this.settingsPath], {
+      stdio: 'ignore',
+    });
     this.server = server;
     server.once('exit', () => (this.server = undefined));
-    const answers = async (): Promise<unknown> => !this.server || (await this.admin((admin) => admin.listTopics()));
+    const answers = async (): Promise<unknown> =>
+      !this.server || (await this.admin((admin) => admin.listTopics()));
     await waitFor('Kafka to start', answers, { timeoutMs: 180_000, everyMs: 200 });
-    if (!this.server) throw new Error(`Kafka ended with code ${server.exitCode}. Its settings: ${this.settingsPath}`);
+    if (!this.server)
+      throw new Error(`Kafka ended with code ${server.exitCode}. Its settings: ${this.settingsPath}`);
   }
 
   /** As by `kill -9`. */
@@ -110,7 +114,11 @@ export class KafkaBroker {
   }
 
   /** Creates a topic, by default under a new name, and waits until it can be written to. */
-  async createTopic(partitions = 1, configs: Record<string, string> = {}, topic = `topic-${++this.topics}`): Promise<string> {
+  async createTopic(
+    partitions = 1,
+    configs: Record<string, string> = {},
+    topic = `topic-${++this.topics}`,
+  ): Promise<string> {
     const settings = Object.entries(configs).map(([name, value]) => ({ name, value }));
     await this.admin((admin) => admin.createTopics({ topics: [topic], partitions, configs: settings }));
     await this.awaitPartitions(topic, partitions);
@@ -118,11 +126,17 @@ export class KafkaBroker {
   }
 
   async awaitPartitions(topic: string, count: number): Promise<void> {
-    const partitions = Array.from({ length: count }, (_, partitionIndex) => ({ partitionIndex, timestamp: -1n }));
+    const partitions = Array.from({ length: count }, (_, partitionIndex) => ({
+      partitionIndex,
+      timestamp: -1n,
+    }));
     await waitFor(`the partitions of ${topic}`, () =>
       this.admin(async (admin) => {
         const { topics } = await admin.metadata({ topics: [topic] });
-        return topics.get(topic)?.partitionsCount === count && admin.listOffsets({ topics: [{ name: topic, partitions }] });
+        return (
+          topics.get(topic)?.partitionsCount === count &&
+          admin.listOffsets({ topics: [{ name: topic, partitions }] })
+        );
       }),
     );
   }
@@ -134,7 +148,7 @@ export class KafkaBroker {
       bootstrapBrokers: this.brokers,
       serializers: stringSerializers,
       ...(transactionalId && { transactionalId, idempotent: true }),
-      retries: 200,
+      retries: 2000,
       retryDelay: 100,
     });
     onCleanup(() => producer.close(true));
@@ -144,7 +158,9 @@ export class KafkaBroker {
   /** Writes one batch, by default to partition 0. */
   async send(topic: string, messages: readonly TestMessage[]): Promise<void> {
     const producer = this.producer();
-    await producer.send({ messages: messages.map((message) => ({ topic, partition: 0, ...message, value: message.value! })) });
+    await producer.send({
+      messages: messages.map((message) => ({ topic, partition: 0, ...message, value: message.value! })),
+    });
     await producer.close();
   }
 }
@@ -169,7 +185,9 @@ async function fetchJars(): Promise<string> {
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, 'pom.xml'), POM);
     const partial = `${listing}.${process.pid}`;
-    await run('mvn', ['-q', '-B', 'dependency:build-classpath', `-Dmdep.outputFile=${partial}`], { cwd: folder });
+    await run('mvn', ['-q', '-B', 'dependency:build-classpath', `-Dmdep.outputFile=${partial}`], {
+      cwd: folder,
+    });
     renameSync(partial, listing);
   }
   return readFileSync(listing, 'utf8');

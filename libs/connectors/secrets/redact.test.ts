@@ -32,7 +32,6 @@ test('a job keeps all but the secrets that were written out', () => {
     ],
   });
   expect(redactJob(job('s3cret', 'with space', 'services/T0/s3cret?x=1'))).toEqual(job('***', '***', '***'));
-  expect(redactJob({ dbPassword: 's3cret', size: '10s' })).toEqual({ dbPassword: '***', size: '10s' });
 });
 
 test.each([

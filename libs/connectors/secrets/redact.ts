@@ -6,7 +6,6 @@ export const REDACTED = '***';
 // Up to the last "@", since people paste passwords that hold an unescaped "@", "/" or "#".
 const URL_PASSWORD = /(:\/\/[^\s:/]*:)\S*@/g;
 const QUERY_SECRET = /([?&][\w-]{0,40}(?:password|secret|token|key)=)[^\s&]*/gi;
-const SECRET_NAME = /password|secret|token|authorization|api[-_]?key/i;
 
 /** Hides the passwords in any URLs of a text. */
 export function redactText(text: string): string {
@@ -29,16 +28,13 @@ export function redactWebhookUrl(text: string): string {
 }
 
 /**
- * A copy of a JSON job, or of a job's parameters, that may be shown: each secret that was written out is replaced.
+ * A copy of a JSON job that may be shown: each secret that was written out is replaced.
  * The names of environment variables stay.
  */
 export function redactJob(job: Json): Json {
-  return mapFields(job, (name, value) => {
-    if (name === 'nodes' && Array.isArray(value)) return value.map(redactNode);
-    if (typeof value !== 'string') return value;
-    // A parameter's name is all that tells what it holds.
-    return SECRET_NAME.test(name) ? REDACTED : redactText(value);
-  });
+  return mapFields(job, (name, value) =>
+    name === 'nodes' && Array.isArray(value) ? value.map(redactNode) : value,
+  );
 }
 
 /** Only a connector's own settings are touched: a field or an aggregate may well be called `token` or `headers`. */
