@@ -1,4 +1,8 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { bundleFile } from '#jobfile/bundle-file.js';
+import { tempFolder } from '../support/folders.js';
 import { describeWith } from '../support/needs.js';
 import { startCluster, type Cluster } from '../support/tidemark.js';
 import { Visit } from './browser.js';
@@ -14,27 +18,34 @@ describeWith(['browser'], 'every page of the console', () => {
 
   beforeAll(async () => {
     server = await startCluster({ redis: false });
-    const id = await server.submit(countingJob(html('name'), { topic: 'marked' }));
+    const job = JSON.stringify(countingJob('marked')).replaceAll('"in"', JSON.stringify(html('step')));
+    const id = await server.submit(job);
     const events = [1, 12].map((seconds) => click(html('key'), seconds));
     await server.send('marked', [...events, click(html('late'), 2), { url: '/', at: html('error') }]);
+    await server.send(
+      'Größe 1',
+      [html('event')].map((text) => ({ text })),
+    );
     await server.api('POST', `/jobs/${id}/savepoints`, { label: html('label') });
 
-    const failing = await server.submit({
-      bundleFormat: 1,
-      kind: 'module',
-      code: `import { defineJob, sources } from 'tidemark';
-        export default defineJob('failing', { onError: 'fail', maxRestarts: 0 }, (env) => {
-          const printed = env.from(sources.elements([${JSON.stringify(html('printed'))}]));
-          printed.print();
-          printed.map(() => { throw new Error(${JSON.stringify(html('thrown'))}); }).print();
-        });`,
-    });
+    const file = join(tempFolder(), 'failing.ts');
+    writeFileSync(
+      file,
+      `import { defineJob, sources } from 'tidemark';
+      export default defineJob('failing', { onError: 'fail', maxRestarts: 0 }, (env) => {
+        env.from(sources.elements([1])).map(() => {
+          console.log('${html('printed')}');
+          throw new Error('${html('thrown')}');
+        }).print();
+      });`,
+    );
+    const failing = await server.submit(await bundleFile(file));
     await server.waitForState(failing, 'FAILED');
 
     pages = [
-      ['/', html('name')],
+      ['/', html('thrown')],
       [`/jobs/${id}/timeline`, 'Watermark 12:00:11'],
-      [`/jobs/${id}/graph`, 'Backpressure'],
+      [`/jobs/${id}/graph`, html('step')],
       [`/jobs/${id}/metrics`, 'How far event time is behind the clock.'],
       [`/jobs/${id}/watermarks`, '12:00:11.999'],
       [`/jobs/${id}/results`, html('key')],
@@ -43,10 +54,10 @@ describeWith(['browser'], 'every page of the console', () => {
       [`/jobs/${id}/state`, html('key')],
       [`/jobs/${id}/upgrade`, 'Kept'],
       [`/jobs/${failing}/checkpoints`, 'Stack trace'],
-      [`/jobs/${failing}/logs`, html('thrown')],
-      ['/topics', `${html('name')}.late`],
+      [`/jobs/${failing}/logs?kind=print`, html('printed')],
+      ['/topics', 'marked.late'],
       ['/topics/marked', html('key')],
-      [`/topics/${encodeURIComponent(html('name'))}.late`, html('late')],
+      [`/topics/${encodeURIComponent('Größe 1')}`, html('event')],
       ['/savepoints', html('label')],
       ['/new-job', 'Valid'],
       ['/nowhere', 'There is nothing at this address'],
@@ -70,12 +81,21 @@ describeWith(['browser'], 'every page of the console', () => {
     240_000,
   );
 
+  test('shows HTML in the name of a job, which the server refuses, as text', async () => {
+    const visit = await Visit.signedIn(server);
+    visit.expectFailedRequests(/400.*validate/);
+    await visit.open('/new-job');
+    await visit.write(countingJob(html('name'), { topic: 'marked' }));
+    await visit.see(html('name'), visit.page.getByRole('alert'));
+    expect(await visit.page.locator('mark').count()).toBe(0);
+  });
+
   test('leaves the charts, the graph and the editor unloaded until they are shown', async () => {
     const visit = await Visit.signedIn(server);
     const scripts: string[] = [];
     visit.page.on('request', (request) => request.resourceType() === 'script' && scripts.push(request.url()));
     await visit.open('/');
-    await visit.press(html('name'), 'link');
+    await visit.press('marked', 'link');
     await visit.see('Watermark 12:00:11');
     expect(scripts.filter((url) => /graph|chart|new-job/.test(url))).toEqual([]);
     await visit.press('Graph', 'link');

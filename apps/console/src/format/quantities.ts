@@ -1,3 +1,5 @@
+import { formatDuration } from '#core/time/duration.js';
+
 const whole = new Intl.NumberFormat('en', { maximumFractionDigits: 0 });
 const brief = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
@@ -45,4 +47,9 @@ export function formatSpan(ms: number): string {
   const amount = ms / span.ms;
   const fine = span.ms > 1 && Math.abs(amount) < 10;
   return `${fine ? Math.round(amount * 10) / 10 : Math.round(amount)}\u00a0${span.unit}`;
+}
+
+/** A duration to the millisecond, written as a job takes it, so that it can be copied into one: `250ms`, `3.66s`, `5m`. */
+export function formatSetting(ms: number): string {
+  return ms > 1000 && ms % 1000 !== 0 ? `${ms / 1000}s` : formatDuration(ms).replace(/^0ms/, '0s');
 }

@@ -1,5 +1,5 @@
 import { Handle, type Node, type NodeProps, Position } from '@xyflow/react';
-import { Cog, Funnel, LogIn, LogOut, type LucideIcon, Merge, SquareStack, Waves } from 'lucide-react';
+import { Cog, Funnel, LogIn, LogOut, type LucideIcon, Merge, Rows3, Waves } from 'lucide-react';
 import { createContext, type ReactNode, use } from 'react';
 import type { JobAccount, Plan } from '../api/answers.js';
 import { formatRate, formatShare } from '../format/quantities.js';
@@ -14,7 +14,7 @@ const ICONS: Record<string, LucideIcon> = {
   source: LogIn,
   sink: LogOut,
   filter: Funnel,
-  window: SquareStack,
+  window: Rows3,
   watermarks: Waves,
   intervalJoin: Merge,
 };

@@ -1,58 +1,48 @@
-import type { ReactNode } from 'react';
-import { formatDuration } from '#core/time/duration.js';
+import type { CSSProperties, ReactNode } from 'react';
 import type { Advice } from '../api/answers.js';
-import { countOf, formatCount, formatShare } from '../format/quantities.js';
+import { countOf, formatCount, formatSetting, formatShare } from '../format/quantities.js';
 import { Figure, Figures, Panel } from '../ui/panel.js';
-import { Meter, Tag } from '../ui/signals.js';
-import { type Column, Table } from '../ui/table.js';
+import './advice.css';
 
-type WindowAdvice = Advice['nodes'][number];
-
-/** Delays are exact and written as a job takes them, so that one can be copied into it. */
-export function AdvicePanel({ advice }: { advice: WindowAdvice }): ReactNode {
+export function AdvicePanel({ advice }: { advice: Advice['nodes'][number] }): ReactNode {
   const { events, lateAt, delayMs, exact } = advice;
   const most = Math.max(1, ...lateAt.map(({ late }) => late));
-  const columns: Column<WindowAdvice['lateAt'][number]>[] = [
-    {
-      title: 'With a delay of',
-      cell: (row) => (
-        <>
-          {formatDuration(row.delayMs)} {row.delayMs === delayMs && <Tag tone="info">now</Tag>}
-        </>
-      ),
-    },
-    {
-      title: exact ? 'Late events' : 'Late events, at most',
-      kind: 'number',
-      cell: ({ late }) => formatCount(late),
-    },
-    {
-      title: 'Share of all events',
-      kind: 'wide',
-      cell: ({ late }) => (
-        <span className="bar-cell">
-          <Meter share={late / most} tone="bad" /> <span>{formatShare(late / events)}</span>
-        </span>
-      ),
-    },
-  ];
   return (
     <Panel
       title="How long should the watermark wait?"
-      about={`A longer delay loses fewer events, and gives every result that much later. From the ${countOf(events, 'event')} so far:`}
+      about={`A longer delay loses fewer events, and gives every result that much later. Judged by the ${countOf(events, 'event')} so far.`}
       flush
     >
       <Figures>
         {delayMs !== null && (
-          <Figure label="The delay now" note={`${formatShare(advice.late / events)} late`}>
-            {formatDuration(delayMs)}
+          <Figure label="The delay now" note={`${formatShare(advice.late / events)} were late`}>
+            {formatSetting(delayMs)}
           </Figure>
         )}
-        <Figure label="To keep 99%">{formatDuration(advice.keep99Ms)}</Figure>
-        <Figure label="To keep 99.9%">{formatDuration(advice.keep999Ms)}</Figure>
-        <Figure label="To keep all">{formatDuration(advice.keepAllMs)}</Figure>
+        <Figure label="To keep 99%">{formatSetting(advice.keep99Ms)}</Figure>
+        <Figure label="To keep 99.9%">{formatSetting(advice.keep999Ms)}</Figure>
+        <Figure label="To keep all">{formatSetting(advice.keepAllMs)}</Figure>
       </Figures>
-      {advice.keepAllMs > 0 && <Table label="Late events by delay" columns={columns} rows={lateAt} />}
+      {advice.keepAllMs > 0 && (
+        <figure className="panel-footer advice">
+          <figcaption className="muted">
+            Events that would be late at each delay{!exact && ', at most'}
+          </figcaption>
+          <dl>
+            {lateAt.map((row) => (
+              <div key={row.delayMs} className={row.delayMs === delayMs ? 'current' : undefined}>
+                <dt>{formatSetting(row.delayMs)}</dt>
+                <dd
+                  style={{ '--share': row.late / most } as CSSProperties}
+                  title={formatShare(row.late / events)}
+                >
+                  {formatCount(row.late)}
+                </dd>
+              </div>
+            ))}
+          </dl>
+        </figure>
+      )}
     </Panel>
   );
 }

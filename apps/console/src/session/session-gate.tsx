@@ -18,7 +18,7 @@ export function SessionGate({ children }: { children: ReactNode }): ReactNode {
     if (code) {
       await signIn({ code }).catch((error: unknown) => {
         if (hasStatus(error, 0)) throw error;
-        setLinkError(error);
+        setLinkError(hasStatus(error, 401) ? 'This link has been used, or has expired.' : error);
       });
       history.replaceState(null, '', location.pathname);
     }

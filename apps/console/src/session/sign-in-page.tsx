@@ -1,6 +1,7 @@
 import { Button, PasswordInput } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
+import { hasStatus } from '../api/api-error.js';
 import { queryClient, SESSION_KEY } from '../api/client.js';
 import { Logo } from '../shell/logo.js';
 import { Refusal } from '../ui/states.js';
@@ -33,13 +34,17 @@ export function SignInPage({ refusal }: { refusal: unknown }): ReactNode {
         value={token}
         onChange={(event) => setToken(event.target.value)}
       />
-      <Refusal error={attempt.error ?? refusal} />
+      <Refusal
+        error={
+          hasStatus(attempt.error, 401) ? 'This token is wrong, or was revoked.' : (attempt.error ?? refusal)
+        }
+      />
       <Button type="submit" loading={attempt.isPending}>
         Sign in
       </Button>
       <p className="muted small">
-        The admin token is <code>TIDEMARK_TOKEN</code>, or else in the file <code>.tidemark/token</code>. Each{' '}
-        <code>tidemark start</code> also prints a link that signs in once.
+        The admin token is <code>TIDEMARK_TOKEN</code>, or else in the file <code>.tidemark/token</code>. The
+        command <code>tidemark console</code> prints a link that signs in once.
       </p>
     </form>
   );

@@ -24,7 +24,7 @@ const steady = (seconds: number) => Array.from({ length: seconds * 10 }, (_, i) 
 test('a live stream shows its last few windows up to now, or all on request', () => {
   const timeline = timelineOf(steady(95), { now: 96_000 });
   const frame = frameOf(timeline, 'recent')!;
-  expect(frame).toMatchObject({ live: true, arrival: [59_900, 96_000] });
+  expect(frame).toMatchObject({ live: true, arrival: [56_900, 96_000] });
   expect(frame.eventTime[1]).toBeGreaterThan(100_000);
   expect(frame.bands.at(-1)).toMatchObject({ start: 90_000, state: 'open', openedAt: 90_000 });
   expect(frameOf(timeline, 'all')!.samples).toHaveLength(950);

@@ -18,7 +18,7 @@ export interface Frame {
   omitted?: 'overlapping' | 'too-many';
 }
 
-const RECENT_WINDOWS = 3.5;
+const RECENT_WINDOWS = 3.8;
 /** So many events stay in view however long ago they came, as when someone sends them by hand. */
 const LEAST_SAMPLES = 24;
 const MOST_BANDS = 48;
@@ -31,7 +31,11 @@ export function frameOf(timeline: Timeline, reach: 'recent' | 'all'): Frame | un
   const lastArrival = samples.at(-1)!.arrival;
 
   const firstStep = timeline.line.findLastIndex((step) => step.at <= arrival[0]);
-  const steps = timeline.line.slice(Math.max(firstStep, 0));
+  // Subtasks report at different moments, so the line can be ahead of the least of their watermarks.
+  const level = typeof timeline.watermark === 'number' ? timeline.watermark : Infinity;
+  const steps = timeline.line
+    .slice(Math.max(firstStep, 0))
+    .map(({ at, watermark }) => ({ at, watermark: Math.min(watermark, level) }));
   const finalAt = Math.max(lastArrival, steps.at(-1)?.at ?? -Infinity);
   if (timeline.watermark === 'max') steps.push({ at: finalAt, watermark: Infinity });
 

@@ -24,7 +24,8 @@ export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
       band.key === undefined &&
       plot.x(band.openedAt) > plot.left &&
       plot.x(band.firedAt) - plot.x(band.openedAt) > NOTE_WIDTH &&
-      plot.y(band.start) - plot.y(band.end) > 58,
+      plot.y(band.start) < plot.bottom &&
+      plot.y(band.end) > plot.top + 36,
   );
   const late = frame.samples
     .filter((sample) => sample.late)
@@ -67,20 +68,19 @@ export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
   );
 }
 
-/** It stands in the window's upper left corner, which is empty: the events of its end have yet to happen there. */
+/** It stands above the window's left half, which is empty: those events had yet to happen. */
 function FiredNote({ band, plot }: { band: Band; plot: Plot }): ReactNode {
   const [left, top] = [plot.x(band.openedAt) - 6, plot.y(band.end)];
   return (
     <g className="fired">
-      <path d={`M${left} ${top}H${plot.x(band.firedAt!) - 7}`} strokeWidth={1.5} />
-      <text className="strong" x={left + 10} y={top + 19}>
+      <path
+        d={`M${plot.x(band.firedAt!) - 7} ${top}H${left}V${plot.y(band.start)}H${plot.x(band.firedAt!)}V${top + 7}`}
+      />
+      <text className="strong" x={left} y={top - 23}>
         This window fired
       </text>
-      <text x={left + 10} y={top + 35}>
-        when the watermark
-      </text>
-      <text x={left + 10} y={top + 50}>
-        reached its end
+      <text x={left} y={top - 8}>
+        when the watermark covered it
       </text>
     </g>
   );

@@ -20,10 +20,20 @@ export default function MetricsTab({ job }: { job: JobDetail }): ReactNode {
     { params: { path: { id: job.id }, query: { range } } },
     { refetchInterval: 2000, placeholderData: keepPreviousData },
   );
+  const born = Date.parse(job.createdAt);
   const picker = (
     <SegmentedControl aria-label="How far back" data={[...RANGES]} value={range} onChange={setRange} />
   );
-  return <Loaded query={query}>{(history) => <Charts history={history} picker={picker} />}</Loaded>;
+  return (
+    <Loaded query={query}>
+      {(history) => (
+        <Charts
+          history={{ ...history, from: Math.max(history.from, Math.min(born, history.to - 30_000)) }}
+          picker={picker}
+        />
+      )}
+    </Loaded>
+  );
 }
 
 function Charts({

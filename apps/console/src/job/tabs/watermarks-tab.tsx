@@ -11,10 +11,14 @@ import { Lag, WatermarkText } from '../job-signals.js';
 
 type Step = Watermarks['nodes'][number];
 type Partition = Step['partitions'][number] & { source: string; alone: boolean };
-type Subtask = Step['subtasks'][number] & { step: string; first: boolean; slowest: boolean };
+type Subtask = Step['subtasks'][number] & { step: string; first: boolean; slowest: boolean; unused: boolean };
 
 const PROGRESS: Column<Partition | Subtask>[] = [
-  { title: 'Watermark', kind: 'number', cell: ({ watermark }) => <WatermarkText watermark={watermark} /> },
+  {
+    title: 'Watermark',
+    kind: 'number',
+    cell: (row) => ('unused' in row && row.unused ? NONE : <WatermarkText watermark={row.watermark} />),
+  },
   { title: 'Lag', kind: 'number', minor: true, cell: ({ lagMs }) => <Lag lagMs={lagMs} /> },
 ];
 
@@ -42,16 +46,7 @@ const SUBTASK_COLUMNS: Column<Subtask>[] = [
   { title: 'Subtask', cell: ({ subtask }) => subtask },
   {
     title: 'State',
-    cell: (row) =>
-      row.slowest ? (
-        <Tag tone="warn">Slowest</Tag>
-      ) : row.idle ? (
-        'Idle'
-      ) : row.watermark === 'max' ? (
-        'Finished'
-      ) : (
-        'Active'
-      ),
+    cell: stateOf,
   },
   ...PROGRESS,
   {
@@ -112,15 +107,23 @@ export function WatermarksTab({ job }: { job: JobDetail }): ReactNode {
   );
 }
 
-/** A subtask is the slowest only if another is ahead of it. */
-function subtasksOf({ id, watermark, subtasks }: Step): Subtask[] {
-  const uneven = subtasks.some(
-    (each) => !each.idle && each.watermark !== 'max' && each.watermark !== watermark,
-  );
+/** Subtasks that wait for the same input differ only by when they reported, and none of them is the slowest. */
+function subtasksOf({ id, type, watermark, subtasks, partitions }: Step): Subtask[] {
+  const active = subtasks.filter((each) => !each.idle && each.watermark !== 'max');
+  const uneven =
+    new Set(active.map((each) => each.watermark)).size > 1 &&
+    new Set(active.map((each) => JSON.stringify(each.heldBy))).size > 1;
   return subtasks.map((each, index) => ({
     ...each,
     step: id,
     first: index === 0,
     slowest: uneven && !each.idle && each.watermark === watermark,
+    unused: type === 'source' && !partitions.some(({ subtask }) => subtask === each.subtask),
   }));
+}
+
+function stateOf({ slowest, unused, idle, watermark }: Subtask): ReactNode {
+  if (slowest) return <Tag tone="warn">Slowest</Tag>;
+  if (unused) return <span className="muted">No partition</span>;
+  return idle ? 'Idle' : watermark === 'max' ? 'Finished' : 'Active';
 }
