@@ -95,7 +95,7 @@ test('every mistake is listed by its path, with the name that was meant', () => 
 test.each<[Record<string, unknown>, string]>([
   [{ name: undefined }, 'name: This is missing'],
   [{ name: 'a.b' }, 'name: Use'],
-  [{ name: 'a/b' }, 'name: '],
+
   [{ parallelism: 1.5 }, 'parallelism: Give a whole number'],
   [{ parallelism: 2000 }, 'parallelism: The limit is 1024'],
   [{ nodes: {} }, 'nodes: Give a list'],

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { isTimeZone } from '#connectors/times/zones.js';
 import { timestamps, UNKNOWN_ZONE } from '#connectors/times/timestamps.js';
-import { TOPIC_NAME } from '#core/connector/topic-names.js';
 import { KEY_GROUPS } from '#core/graph/plan.js';
 import { SINKS, SOURCES, type Connector } from './connectors.js';
 import { compileExpression, MAX_EXPRESSION_LENGTH } from './expression.js';
@@ -145,12 +144,7 @@ const nodeSchema = z.discriminatedUnion('type', [
 
 export const jobSchema = z.strictObject({
   $schema: z.string().optional().describe('For editors.'),
-  name: name
-    .refine(
-      (text) => TOPIC_NAME.test(text),
-      'Use letters, digits, underscores, dashes and spaces, as the name also starts those of topics.',
-    )
-    .describe('Unique among the jobs that are not finished.'),
+  name: name.describe('Unique among the jobs that are not finished.'),
   description: comment,
   parallelism: z
     .int()
