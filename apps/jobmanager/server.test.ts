@@ -1,12 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { get } from 'node:https';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { tempFolder } from '../../test/support/folders.js';
+import { makeCertificate } from '../../test/support/certificates.js';
 import { jobManagerInProcess, type TestJobManager } from '../../test/support/job-manager.js';
 import { testWith } from '../../test/support/needs.js';
 import { query, startPostgres } from '../../test/support/postgres.js';
@@ -145,18 +142,13 @@ test('a port in use and a certificate that is none each get one clear line', asy
 });
 
 testWith(['openssl'], 'it serves TLS from certificate files', async () => {
-  const folder = tempFolder();
-  const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  const flags = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1'.split(
-    ' ',
-  );
-  execFileSync('openssl', [...flags, '-out', cert, '-keyout', key], { stdio: 'pipe' });
+  const { cert, paths } = makeCertificate();
   const own = await jobManagerInProcess({
     DATABASE_URL: server.databaseUrl,
-    TIDEMARK_TLS_CERT: cert,
-    TIDEMARK_TLS_KEY: key,
+    TIDEMARK_TLS_CERT: paths.cert,
+    TIDEMARK_TLS_KEY: paths.key,
   });
-  const [answer] = await once(get(`${own.url}/readyz`, { ca: readFileSync(cert) }), 'response');
+  const [answer] = await once(get(`${own.url}/readyz`, { ca: cert }), 'response');
   expect(answer.resume().statusCode).toBe(200);
 });
 

@@ -7,8 +7,8 @@ import type { ConnectionError, FastifyError, FastifyReply, FastifyRequest } from
 import { messageOf } from '#core/errors.js';
 import { SettingsError, type JobManagerSettings } from '#host/settings.js';
 import { readBodies } from './bodies.js';
+import { closeGracefully } from './closing.js';
 import { plainProblem, sendProblem } from './problem-filter.js';
-import { Problem } from './problem.js';
 
 /** For an answer that is no page. A route that serves one sets its own policy over this. */
 const HEADERS = {
@@ -20,8 +20,6 @@ const HEADERS = {
 };
 
 const MAX_CONNECTIONS = 10_000;
-/** How long the requests under way get to finish when the server closes. */
-const CLOSING_GRACE_MS = 5000;
 
 /** The HTTP server, with its limits, before any route is added. */
 export function createAdapter(settings: JobManagerSettings): FastifyAdapter {
@@ -41,23 +39,11 @@ export function createAdapter(settings: JobManagerSettings): FastifyAdapter {
   fastify.server.maxConnections = MAX_CONNECTIONS;
   readBodies(fastify, settings);
 
-  let closing = false;
   fastify.addHook('onRequest', (_request, reply, done) => {
     void reply.headers(HEADERS);
-    done(
-      closing
-        ? new Problem(503, 'shutting-down', 'This job manager is shutting down. Try again.')
-        : undefined,
-    );
-  });
-  fastify.addHook('preClose', (done) => {
-    closing = true;
-    const { server } = fastify;
-    const idle = setInterval(() => server.closeIdleConnections(), 50).unref();
-    const grace = setTimeout(() => server.closeAllConnections(), CLOSING_GRACE_MS).unref();
-    server.once('close', () => [idle, grace].forEach(clearTimeout));
     done();
   });
+  closeGracefully(fastify);
   return adapter;
 }
 

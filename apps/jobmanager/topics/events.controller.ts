@@ -120,7 +120,7 @@ export class EventsController {
       .type(`${DOWNLOAD_TYPES[query.format]}; charset=utf-8`)
       .header(
         'content-disposition',
-        `attachment; filename*=UTF-8''${encodeURIComponent(name)}.${query.format}`,
+        `attachment; filename*=UTF-8''${encodeURIComponent(name.replace(/['()*/\\]/g, '_'))}.${query.format}`,
       )
       .send(file);
   }

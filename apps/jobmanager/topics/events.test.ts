@@ -1,6 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { hashKey } from '#core/state/keys.js';
+import { Postgres } from '#storage/database/postgres.js';
+import { ensureTopic } from '#storage/topics/catalog.js';
 import { jobManagerInProcess, type TestJobManager } from '../../../test/support/job-manager.js';
 import { query } from '../../../test/support/postgres.js';
 import { waitFor } from '../../../test/support/wait.js';
@@ -215,6 +217,15 @@ describe('reading', () => {
     expect(await follower.until(1)).toHaveLength(2);
     await server.call('DELETE', '/tokens/tailer');
     await follower.ended;
+  });
+
+  test("a job's own topics can be read whatever the job is called", async () => {
+    const name = `<b>it's "x"</b>.late`;
+    const postgres = new Postgres(server.databaseUrl, { name: 'test' });
+    await ensureTopic(postgres, name).finally(() => postgres.close());
+    expect((await page(encodeURIComponent(name))).events).toEqual([]);
+    const { headers } = await server.call('GET', `/topics/${encodeURIComponent(name)}/download`);
+    expect(headers.get('content-disposition')).toMatch(/^attachment; filename\*=UTF-8''[\w%.]+$/);
   });
 
   test('a download has every event, and its CSV every field and no formula', async () => {
