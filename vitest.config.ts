@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -22,6 +23,8 @@ export default defineConfig({
     globalSetup: ['test/support/run-setup.ts'],
     setupFiles: ['test/support/file-setup.ts'],
     reporters: ['default', './test/support/skip-reporter.ts'],
+    // Many tests mostly wait for other processes, so even two cores take two. More than six only load Postgres.
+    maxWorkers: Math.min(Math.max(availableParallelism() - 1, 2), 6),
     // These only end a test that hangs. No test asserts on speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,

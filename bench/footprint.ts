@@ -1,9 +1,11 @@
 // What `tidemark start` costs at rest, on Linux: node dist/bench/footprint.js [jobs]
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Job, JobList } from '#rest/jobs.js';
 import { cleanUp } from '../test/support/cleanup.js';
 import { descendantsOf } from '../test/support/processes.js';
 import { startEmbedded } from '../test/support/tidemark.js';
+import { waitFor } from '../test/support/wait.js';
 
 const WATCH_SECONDS = 20;
 const PARTS = {
@@ -79,6 +81,19 @@ try {
       JSON.stringify({ jobs, part, percentOfACore: round((seconds / WATCH_SECONDS) * 100), ...size }),
     );
   }
+
+  await tidemark.stop();
+  const stoppedAt = performance.now();
+  await tidemark.start();
+  const list = async (): Promise<Job[]> => (await tidemark.api<JobList>('GET', '/jobs')).jobs;
+  await waitFor('all jobs', async () => (await list()).every(({ state }) => state === 'RUNNING'), {
+    timeoutMs: 600_000,
+    everyMs: 500,
+  });
+  const restarts = (await list()).reduce((sum, job) => sum + job.restarts, 0);
+  console.log(
+    JSON.stringify({ jobs, allRunningAgainSeconds: round((performance.now() - stoppedAt) / 1000), restarts }),
+  );
 } finally {
   await cleanUp();
 }

@@ -1,4 +1,6 @@
+import { availableParallelism } from 'node:os';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import pLimit from 'p-limit';
 import type { Deploy } from '#messaging/protocol.js';
 import { JobProcess } from '../job-process/job-process.js';
 import { RESOURCES, type Resources } from '../resources.js';
@@ -11,6 +13,8 @@ export class AttemptsService implements OnModuleInit {
   readonly attempts: Attempts;
   /** Each job's latest, until it has ended. */
   private readonly processes = new Map<string, JobProcess>();
+  /** A start takes about a second of a core. A hundred at once would all be too slow, and be taken for hung. */
+  private readonly starts = pLimit(Math.max(availableParallelism(), 2));
 
   constructor(@Inject(RESOURCES) private readonly resources: Resources) {
     this.attempts = new Attempts(resources.identity.id, {
@@ -42,6 +46,7 @@ export class AttemptsService implements OnModuleInit {
     const launched = new JobProcess({
       start: { type: 'start', ...jobs, deploy, subtasks: subtasksOf(deploy, identity.id) },
       after: this.processes.get(jobId)?.ended,
+      takeTurn: this.starts,
       postgres,
       logger: logger.child({ jobId, attempt }),
       tell,

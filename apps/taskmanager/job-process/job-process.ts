@@ -13,6 +13,8 @@ import type { FromJobProcess, Start, ToJobProcess } from './messages.js';
 const STOP_MS = 2000;
 /** One that is out of memory goes on growing for as long as it lives. */
 const STOP_OUT_OF_MEMORY_MS = 200;
+/** A job that is slow to open its sources, or has much to restore, keeps no other from starting after this. */
+const TURN_MS = 3000;
 const INSPECT_MS = 3000;
 const KEPT_ERROR_OUTPUT = 8192;
 
@@ -20,6 +22,8 @@ export interface JobProcessOptions {
   readonly start: Start;
   /** The end of the job's earlier process. Two attempts must not write the same files, or hold the same state, at once. */
   readonly after: Promise<void> | undefined;
+  /** Runs `start` when few enough others are starting. */
+  takeTurn(start: () => Promise<unknown>): unknown;
   readonly postgres: Pick<Postgres, 'listen'>;
   readonly logger: Logger;
   tell(news: AttemptNews): void;
@@ -36,10 +40,11 @@ export class JobProcess implements LocalSlots {
   private unansweredLeases = 0;
   private failure: AttemptFailure | undefined;
   private isStopped = false;
+  private endTurn = (): void => undefined;
 
   constructor(private readonly options: JobProcessOptions) {
     this.ended = Promise.resolve(options.after)
-      .then(() => (this.isStopped ? undefined : this.run()))
+      .then(() => this.runInTurn())
       .catch((error: unknown) =>
         this.fail(passingFailure('crash', `The job's process could not be started: ${messageOf(error)}`)),
       );
@@ -75,6 +80,18 @@ export class JobProcess implements LocalSlots {
     this.send({ type: 'stop' });
     const graceMs = this.failure?.cause === 'out-of-memory' ? STOP_OUT_OF_MEMORY_MS : STOP_MS;
     setTimeout(() => this.child?.kill('SIGKILL'), graceMs).unref();
+  }
+
+  private async runInTurn(): Promise<void> {
+    this.endTurn = await new Promise<() => void>((begin) =>
+      this.options.takeTurn(() => new Promise<void>((end) => begin(end))),
+    );
+    setTimeout(this.endTurn, TURN_MS).unref();
+    try {
+      if (!this.isStopped) await this.run();
+    } finally {
+      this.endTurn();
+    }
   }
 
   private async run(): Promise<void> {
@@ -115,6 +132,7 @@ export class JobProcess implements LocalSlots {
   private hear(message: FromJobProcess): void {
     switch (message.type) {
       case 'news':
+        this.endTurn();
         return message.news.type === 'failed'
           ? this.fail(message.news.failure)
           : this.options.tell(message.news);
