@@ -2,7 +2,6 @@ import { GraphBuilder } from '../builder/graph-builder.js';
 import { StreamBuilder } from '../builder/stream-builder.js';
 import { sourceSpec } from '../builder/time-options.js';
 import type { Source } from '../connector/source.js';
-import { TOPIC_NAME } from '../connector/topic-names.js';
 import { JobError } from '../errors.js';
 import { describeNode } from '../graph/describe.js';
 import type { JobGraph } from '../graph/graph.js';
@@ -47,11 +46,6 @@ export function defineJob(
 ): JobDefinition {
   const [options, build] = typeof second === 'function' ? [{}, second] : [second, third];
   checkName(name, "The job's name");
-  if (!TOPIC_NAME.test(name)) {
-    throw new JobError(
-      `The job's name "${name}" cannot start the names of its topics. Use letters, digits, underscores, dashes and spaces.`,
-    );
-  }
   if (typeof build !== 'function' || build.constructor.name.startsWith('Async')) {
     throw new JobError(
       'defineJob needs a function that builds the job at once: (env) => { ... }. Await what it needs above it, in the module.',

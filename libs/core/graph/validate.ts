@@ -6,7 +6,7 @@ import type { GraphNode, JobGraph, WindowSpec } from './graph.js';
 import type { PlanNode } from './plan.js';
 
 const MAX_NODES = 1000;
-const NAME = /^[^.\p{Cc}]{1,100}$/u;
+const NAME = /^[^.\p{Cc}\p{Cs}]{1,100}$/u;
 
 export function checkName(name: unknown, what: string): void {
   if (typeof name === 'string' && NAME.test(name)) return;
