@@ -13,6 +13,7 @@ import { toJsonText } from '#core/encoding/json-text.js';
 import { totalAccounts } from '#core/runtime/accounts.js';
 import { Rig } from '#core/testing/rig.js';
 import { seededRandom, type SeededRandom } from '#core/testing/seeded-random.js';
+import { countingJob } from '../support/counting-job.js';
 
 type Event = { key: string | number; at: number; value: number | null };
 
@@ -175,3 +176,24 @@ test('a sender that comes back from idleness combines nothing for a window that 
     rig.emitted.map(({ from, value }: any) => (from === '.late' ? `late ${value}` : value.count)),
   ).toEqual([2, 'late 3', 'late 4']);
 });
+
+test.each([
+  ['sliced', windows.tumbling(10)],
+  ['session', windows.session(5)],
+  ['general', windows.calendar('hour')],
+])(
+  'windows of the %s operator that fire while a snapshot is being written are in that snapshot',
+  async (_operator, window) => {
+    const rig = new Rig(countingJob({ window }), {});
+    await rig.start();
+    const [input] = rig.inputs.get('in');
+    input.append({ records: Array.from({ length: 30_000 }, (_, key) => ({ key: `k${key}`, at: 1 })) });
+    await rig.settle();
+    const taken = rig.checkpoint();
+    input.append({ records: [{ key: 'z', at: 1e9 }] });
+    await taken;
+    // The checkpoint is from before the last event, so the restored job fires them all again.
+    await rig.start();
+    expect(rig.emitted).toHaveLength(60_000);
+  },
+);

@@ -12,7 +12,7 @@ export interface JobSettings {
   readonly watermarkIntervalMs: number;
   /** How long a step may run without returning before it is taken for an endless loop. */
   readonly stallTimeoutMs: number;
-  /** How many restarts in a row, with no checkpoint between them, before the job fails. `null` is no limit. */
+  /** How many restarts in a row, without the job getting going between them, before the job fails. `null` is no limit. */
   readonly maxRestarts: number | null;
   readonly mode: 'streaming' | 'batch';
   readonly time: 'event' | 'ingestion' | 'processing';

@@ -13,7 +13,7 @@ export interface JobOptions {
   readonly watermarkInterval?: Duration;
   /** How long one call of the job's code may run before it is taken for an endless loop. By default 1 minute. */
   readonly stallTimeout?: Duration;
-  /** How many restarts in a row, with no checkpoint between them, before the job fails. By default there is no limit. */
+  /** How many restarts in a row, without the job getting going between them, before the job fails. By default there is no limit. */
   readonly maxRestarts?: number | null;
   /** In `batch` mode, for input that ends, windows fire only at the end and nothing is late. */
   readonly mode?: 'streaming' | 'batch';

@@ -183,12 +183,15 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
     const schedule = domain === 'event' ? this.schedules.event : this.schedules.processing;
     if (schedule.earliest > limit) return true;
     for (let budget = TIMERS_PER_TURN; budget > 0; budget--) {
-      const id = schedule.pop(limit);
+      const id = schedule.peek(limit);
       if (id === NO_KEY) return true;
       if (budget === TIMERS_PER_TURN) this.slot.changed();
       this.ledger.enter();
+      // When a key is due is part of its state, so a snapshot must get to see it before it changes.
       this.store.touch(id);
-      this.wake(id, schedule.poppedTime, domain);
+      const time = schedule.dueOf(id);
+      schedule.cancel(id);
+      this.wake(id, time, domain);
     }
     return false;
   }

@@ -20,8 +20,10 @@ test('gives each key once, at its earliest time and in order, through cancellati
       }
     }
     const popped: [number, number][] = [];
-    for (let id = schedule.pop(now + 5); id !== NO_KEY; id = schedule.pop(now + 5))
-      popped.push([id, schedule.poppedTime]);
+    for (let id = schedule.peek(now + 5); id !== NO_KEY; id = schedule.peek(now + 5)) {
+      popped.push([id, schedule.dueOf(id)]);
+      schedule.cancel(id);
+    }
     expect(popped).toEqual(popped.toSorted((a, b) => a[1] - b[1]));
     expect(popped.toSorted()).toEqual([...model].filter(([, time]) => time <= now + 5).sort());
     for (const [id] of popped) model.delete(id);

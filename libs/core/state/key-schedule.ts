@@ -13,8 +13,6 @@ interface Bucket {
  * wakes for nothing and is scheduled again, which is cheaper than moving it for every event.
  */
 export class KeySchedule {
-  /** The time of the key that `pop` gave last. */
-  poppedTime = 0;
   private due = new Float64Array(8).fill(Infinity);
   private readonly buckets = new Map<number, Bucket>();
   private heap: Bucket[] = [];
@@ -64,15 +62,6 @@ export class KeySchedule {
       this.dropFirst();
     }
     return NO_KEY;
-  }
-
-  /** Like `peek`, and the key is no longer scheduled. */
-  pop(limit: number): number {
-    const id = this.peek(limit);
-    if (id === NO_KEY) return id;
-    this.poppedTime = this.due[id]!;
-    this.cancel(id);
-    return id;
   }
 
   private enter(id: number, time: number): void {
