@@ -65,7 +65,7 @@ function wholeNumber(value: number, name: string, least: number, most: number): 
   throw new JobError(`${name} is ${JSON.stringify(value)}. Give a whole number from ${least} to ${most}.`);
 }
 
-export function oneOf<T extends string>(value: T, name: string, choices: readonly T[]): T {
+export function oneOf<T extends string>(value: T, name: string, choices: readonly NoInfer<T>[]): T {
   if (choices.includes(value)) return value;
   throw new JobError(`${name} is ${JSON.stringify(value)}. Use one of: ${choices.join(', ')}.`);
 }
