@@ -12,6 +12,7 @@ import {
   JobVersionEntity,
 } from '#storage/jobs/job.entity.js';
 import { readJsonJob } from '#storage/jobs/versions.js';
+import { Problem } from '../http/problem.js';
 import { findJob, HAS_ENDED } from './find-job.js';
 import { shownVersion, toCheckpointView, toFailureView, toJobView } from './job-view.js';
 
@@ -47,8 +48,7 @@ export class JobsService {
     const job = await findJob(manager, ref);
     const version = shownVersion(job.actual);
     const code = await manager.findOneBy(JobVersionEntity, { jobId: job.id, version });
-    // The job was deleted, or upgraded twice, between the two reads.
-    if (!code) return this.get(ref);
+    if (!code) throw new Problem(404, 'job-not-found', `The job "${ref}" has just been deleted or replaced.`);
     const definition: Json | undefined = await readJsonJob(this.postgres, job.id, version);
     return {
       ...toJobView(job),
