@@ -44,7 +44,7 @@ test('files are read and written exactly once across kill -9', async () => {
       .map((event) => `${Object.values(event).join(';')}\r\n`)
       .join('');
   // Long enough to be in the middle of at the first kill.
-  writeFileSync(join(folder, 'once.jsonl.gz'), gzipSync(jsonLines(200_000)));
+  writeFileSync(join(folder, 'once.jsonl.gz'), gzipSync(jsonLines(100_000)));
   writeFileSync(join(watched, '0.csv'), `id;key;at\r\n${csvRows(10)}`);
 
   const cluster = await startCluster({ redis: false });

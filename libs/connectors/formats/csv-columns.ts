@@ -5,6 +5,8 @@ import type { SampleRow } from './csv-sample.js';
 import { plainNumber, writtenNumber, type WrittenNumber } from './numbers.js';
 import type { CellOptions, Notice } from './read-options.js';
 
+const CUT_BY_SPREADSHEET = /^[1-9][.,]\d{1,5}E\+1[1-9]$/;
+
 /** Learns from the first rows of a table how each column is written. */
 export function describeColumns(
   names: readonly string[],
@@ -27,6 +29,11 @@ export function describeColumns(
     if (!decimal && !type && thousandsMayBeMeant && options.separator !== ',')
       notice(
         `The column "${name}" is read with a decimal point, so 1.500 is 1.5. If it is 1500, set "decimal" to ",".`,
+      );
+    const cut = rows.find(({ cells }) => CUT_BY_SPREADSHEET.test(cells[index] ?? ''))?.cells[index];
+    if (cut)
+      notice(
+        `The column "${name}" has ${cut}. That is how a spreadsheet saves a long id or time, whose other digits are then lost. If it is one, export it again as text.`,
       );
     return { name, ...found, ...(type && { type }), ...(decimal && { decimal }) };
   });

@@ -12,7 +12,8 @@ export function findHeader(rows: readonly SampleRow[]): { index: number; isHeade
   const filled = top.map(({ cells }) => cells.filter((cell) => cell.trim() !== '').length);
   // The lower half stands for the data, as a title is at the top.
   const half = Math.floor(top.length / 2);
-  const width = commonest(top.slice(half).map(({ cells }) => cells.length)) ?? 1;
+  const widths = top.map(({ cells }) => cells.length);
+  const width = commonest(widths.slice(half), widths[0]) ?? 1;
   const usuallyFilled = Math.min(commonest(filled.slice(half)) ?? 1, width);
   const valueColumns = Array.from({ length: width }, (_, column) => column).filter(
     (column) => 2 * values.slice(half).filter((row) => row[column]).length >= top.length - half,
@@ -32,6 +33,8 @@ export function findHeader(rows: readonly SampleRow[]): { index: number; isHeade
     const names = new Set(cells.map((cell) => cell.trim()).filter((cell, at) => cell && !values[index]![at]))
       .size;
     if (names === 0 || filled[index]! < Math.min(usuallyFilled - 1, 2)) continue;
+    // A row with too many cells, or with none below it, is a bad record and no better header.
+    if (best && (filled[index]! > width || index === top.length - 1)) continue;
     if (!best) best = { index, names };
     else if (firstData < 0) {
       // All is words, so only its shape tells a title from a header.

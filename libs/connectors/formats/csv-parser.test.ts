@@ -104,6 +104,25 @@ describe('a table', () => {
     });
   });
 
+  test.each(['a,b\nx,y,z\n', 'a,b\nx,y\nu,v,w\n', 'a,b\nx,y,z\n1,y\n2,y\n'])(
+    'does not take the long row of %j for its header',
+    async (text) => {
+      expect(await read(text)).toMatchObject({
+        bad: [{ reason: expect.stringContaining('has 3 cells') }],
+        notices: [],
+      });
+    },
+  );
+
+  test('points out a row of totals, and digits that a spreadsheet has cut', async () => {
+    expect((await read(`${CLEAN}Total,,21.5\n`)).notices).toEqual([
+      expect.stringContaining("a spreadsheet's totals"),
+    ]);
+    expect((await column(['1.76723E+12'])).notices).toEqual([
+      expect.stringContaining('digits are then lost'),
+    ]);
+  });
+
   test('pads short rows when told to', async () => {
     expect((await read('a,b\n1,2\n3\n', { padShortRows: true })).records[1]).toEqual({ a: 3, b: null });
   });

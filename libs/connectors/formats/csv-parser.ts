@@ -14,6 +14,7 @@ const BROKEN_QUOTES =
   'A quoted cell is not closed, or text follows its closing quote. Inside quotes, write a quote twice.';
 /** Room for the empty cells that a spreadsheet leaves at the end of a row. */
 const SPARE_CELLS = 64;
+const TOTALS = /^(?:grand |sub)?totals?:?$/i;
 
 export class CsvParser implements Parser {
   private readonly row: CsvRow;
@@ -97,6 +98,10 @@ export class CsvParser implements Parser {
       }
     }
     for (let index = count; index < columns.length; index++) values[index] = null;
+    if (typeof values[0] === 'string' && TOTALS.test(values[0]) && values.includes(null))
+      this.notice(
+        `The row "${values[0]}" looks like a spreadsheet's totals, but is read like any other. If it is no event, remove it.`,
+      );
     return this.make(values);
   }
 

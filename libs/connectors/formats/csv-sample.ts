@@ -55,9 +55,10 @@ export function findSeparator(text: string, skipLines: number): string | undefin
   return best?.separator;
 }
 
-/** Of those that are equally common, the greatest. */
-export function commonest(numbers: readonly number[]): number | undefined {
+/** Of those that are equally common, `preferred` or else the greatest. */
+export function commonest(numbers: readonly number[], preferred?: number): number | undefined {
   const counts = new Map<number, number>();
   for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
+  if (counts.has(preferred!)) counts.set(preferred!, counts.get(preferred!)! + 0.5);
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0];
 }
