@@ -31,7 +31,7 @@ export class GeneralWindow extends ScopedOperator<Pane> {
   private readonly contents: WindowFunction;
   /** The window at hand. */
   private pane = new Pane(0, 0);
-  private readonly paneState = this.handlesFor(() => this.pane.scope, false);
+  private readonly paneState = this.handlesFor(() => this.pane, false);
   private readonly context: TriggerContext;
   private finishedIds = 0;
 
@@ -194,7 +194,8 @@ export class GeneralWindow extends ScopedOperator<Pane> {
     const known = at > 0 ? panes[at - 1] : undefined;
     if (known?.window.start === start && known.window.end === end) return known;
     const pane = (this.pane = new Pane(start, end));
-    insertAt(panes, at, pane);
+    if (panes.length === 0) this.current.panes = [pane];
+    else insertAt(panes, at, pane);
     this.setCleanupTimer(pane);
     return pane;
   }
@@ -211,10 +212,9 @@ export class GeneralWindow extends ScopedOperator<Pane> {
     const end = Math.max(window.end, parts.at(-1)!.window.end);
     if (start === parts[0]!.window.start && end === parts[0]!.window.end) return parts[0];
     const merged = this.paneOf({ start, end })!;
-    const scopes = parts.map(({ scope }) => scope);
     this.trigger.onMerge?.(merged.window, {
       ...this.context,
-      mergeState: (descriptor) => this.paneState.merge(descriptor, scopes),
+      mergeState: (descriptor) => this.paneState.merge(descriptor, parts),
     });
     for (const part of parts) {
       merged.absorb(part, this.contents.cells);

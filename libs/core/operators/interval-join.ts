@@ -38,7 +38,7 @@ export class IntervalJoin extends ScopedOperator {
     }
     try {
       this.match(value, timestamp, input);
-      addToBuffer(this.current.scope, SIDES[input], value, timestamp);
+      addToBuffer(this.current, SIDES[input], value, timestamp);
       this.setTimer('event', timestamp + this.keepMs[input], KEY_TIMER);
       this.ledger.took('counted');
     } catch (error) {
@@ -50,12 +50,12 @@ export class IntervalJoin extends ScopedOperator {
   protected onTimer(): void {
     // Everything that the watermark has passed goes at once, which leaves nothing to do for the timers after this.
     SIDES.forEach((side, input) =>
-      takeFromBuffer(this.current.scope, side, this.currentWatermark - this.keepMs[input]!),
+      takeFromBuffer(this.current, side, this.currentWatermark - this.keepMs[input]!),
     );
   }
 
   private match(value: unknown, timestamp: number, input: 0 | 1): void {
-    const others = bufferIn(this.current.scope, SIDES[1 - input]!);
+    const others = bufferIn(this.current, SIDES[1 - input]!);
     if (!others) return;
     const { lowerMs, upperMs, process } = this.spec;
     const [from, to] =

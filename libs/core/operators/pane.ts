@@ -1,7 +1,7 @@
 import { NO_CELL, type Accumulators } from '../aggregates/accumulators.js';
 import type { Decoder } from '../encoding/decoder.js';
 import type { Encoder } from '../encoding/encoder.js';
-import { readScope, writeScope, type Scope } from '../state/scope.js';
+import { Scope } from '../state/scope.js';
 import type { TimestampedValue, TimeWindow } from '../windows/window.js';
 
 export interface Element extends TimestampedValue<unknown> {
@@ -9,20 +9,19 @@ export interface Element extends TimestampedValue<unknown> {
   readonly input: number;
 }
 
-/** One key's window in the general operator. */
-export class Pane {
+/** One key's window in the general operator. Its scope has the state of the trigger and of the window's function. */
+export class Pane extends Scope {
   readonly window: TimeWindow;
   /** The contents: a cell where the function is incremental, and otherwise the events. */
   cell = NO_CELL;
   elements: Element[] = [];
-  /** The state of the trigger and of the window's function. */
-  scope: Scope = [];
   /** How many timers it has, so that dropping it need not search for any. */
   timers = 0;
   /** The rows that its next row takes the place of: its own last, or those of the sessions that merged into it. */
   emitted: TimeWindow[] = [];
 
   constructor(start: number, end: number) {
+    super();
     this.window = Object.freeze({ start, end });
   }
 
@@ -57,7 +56,7 @@ export class Pane {
       out.float(timestamp);
       out.byte(input);
     }
-    writeScope(this.scope, out);
+    this.writeEntries(out);
     out.count(this.timers);
     out.count(this.emitted.length);
     for (const window of this.emitted) writeWindow(window, out);
@@ -68,7 +67,7 @@ export class Pane {
     if (input.byte() === 1) cells.read((pane.cell = cells.allocate()), input);
     for (let left = input.count(); left > 0; left--)
       pane.elements.push({ value: input.value(), timestamp: input.float(), input: input.byte() });
-    pane.scope = readScope(input);
+    pane.readEntries(input);
     pane.timers = input.count();
     for (let left = input.count(); left > 0; left--)
       pane.emitted.push(Object.freeze({ start: input.float(), end: input.float() }));

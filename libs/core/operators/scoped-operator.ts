@@ -6,7 +6,7 @@ import type { KeyView } from '../runtime/status.js';
 import type { TimeDomain } from '../state/descriptors.js';
 import { StateHandles, type ScopeHost } from '../state/handles.js';
 import type { Key } from '../state/keys.js';
-import { expire, previewScope, readScope, writeScope, type Scope } from '../state/scope.js';
+import { Scope } from '../state/scope.js';
 import { TimerList } from '../state/timer-list.js';
 import type { TimerService } from '../windows/window.js';
 import { Emitter } from './emitter.js';
@@ -24,13 +24,14 @@ const END_OF_TIME = Number.MAX_VALUE;
 /** After the final watermark every timer is due, so one that always sets another would never stop. */
 const MAX_FINAL_FIRINGS_PER_KEY = 100_000;
 
+const NO_PANES: readonly unknown[] = Object.freeze([]);
+
 /** All that an operator holds for one key. */
-export class KeyState<Pane> {
-  scope: Scope = [];
+export class KeyState<Pane> extends Scope {
   event: TimerList<Owner<Pane>> | undefined;
   processing: TimerList<Owner<Pane>> | undefined;
-  /** In order of their bounds. */
-  panes: Pane[] = [];
+  /** In order of their bounds. Only windows have any, so other keys share one empty list. */
+  panes = NO_PANES as Pane[];
 }
 
 /** An operator whose keys have named state and timers of their own, as users' functions expect. */
@@ -40,7 +41,7 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   protected current = new KeyState<Pane>();
   protected readonly states: (KeyState<Pane> | undefined)[] = [];
   protected readonly emitter: Emitter;
-  protected readonly keyState = this.handlesFor(() => this.current.scope, true);
+  protected readonly keyState = this.handlesFor(() => this.current, true);
   private finalFirings: Map<number, number> | undefined;
 
   constructor(outlet: Outlet) {
@@ -61,8 +62,8 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   }
 
   protected leave(): void {
-    const { scope, panes, event, processing } = this.current;
-    if (scope.length === 0 && panes.length === 0 && !event?.times.length && !processing?.times.length)
+    const { hasState, panes, event, processing } = this.current;
+    if (!hasState && panes.length === 0 && !event?.times.length && !processing?.times.length)
       this.store.remove(this.id);
   }
 
@@ -122,7 +123,7 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
 
   writeKey(id: number, out: Encoder): void {
     const state = this.states[id]!;
-    writeScope(state.scope, out);
+    state.writeEntries(out);
     const numbers = this.writePanes(state.panes, out);
     for (const domain of DOMAINS) {
       const { times, owners } = state[domain] ?? { times: [], owners: [] };
@@ -137,7 +138,7 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
 
   readKey(id: number, input: Decoder): void {
     this.enter(id);
-    this.current.scope = readScope(input);
+    this.current.readEntries(input);
     this.current.panes = this.readPanes(input);
     for (const domain of DOMAINS) {
       for (let left = input.count(); left > 0; left--) {
@@ -159,7 +160,7 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   }
 
   protected readPanes(_input: Decoder): Pane[] {
-    return [];
+    return NO_PANES as Pane[];
   }
 
   protected view(id: number): Omit<KeyView, 'key'> {
@@ -167,13 +168,16 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
     const timers = DOMAINS.flatMap((domain) =>
       (state[domain]?.times ?? []).slice(0, 100).map((time) => ({ time: Math.min(time, 8.64e15), domain })),
     );
-    return { windows: [], timers, state: previewScope(state.scope) };
+    return { windows: [], timers, state: state.previewEntries() };
   }
 
   private sweep(domain: TimeDomain, time: number): void {
-    const { scope } = this.current;
+    const { current } = this;
     const next = Math.min(
-      ...scope.filter(({ expiry }) => expiry?.time === domain).map((entry) => expire(scope, entry, time)),
+      ...current
+        .entries()
+        .filter(({ expiry }) => expiry?.time === domain)
+        .map((entry) => current.expire(entry, time)),
     );
     if (next < Infinity) this.setTimer(domain, next, EXPIRY_TIMER);
   }

@@ -3,7 +3,6 @@ import { LATE } from '../graph/graph.js';
 import type { Key } from '../state/keys.js';
 import { KEY_TIMER, ScopedOperator } from './scoped-operator.js';
 import { requireTimestamp } from './window-rows.js';
-import { dropEntry, entryOf } from '../state/scope.js';
 
 const PENDING = 'pending';
 
@@ -33,12 +32,14 @@ export class Sort extends ScopedOperator {
     const pending = this.pending();
     for (const value of pending.get(time)!) this.outlet.emit(value, time);
     pending.delete(time);
-    if (pending.size === 0) dropEntry(this.current.scope, entryOf(this.current.scope, PENDING));
+    if (pending.size === 0) this.current.dropEntry(PENDING);
   }
 
   private pending(): Map<number, unknown[]> {
-    const { scope } = this.current;
-    if (scope.length === 0) scope.push({ name: PENDING, kind: 'map', data: new Map(), expiry: undefined });
-    return scope[0]!.data as Map<number, unknown[]>;
+    const { current } = this;
+    return (current.entry(PENDING) ?? current.addEntry(PENDING, 'map', new Map())).data as Map<
+      number,
+      unknown[]
+    >;
   }
 }

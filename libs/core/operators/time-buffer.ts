@@ -1,4 +1,4 @@
-import { dropEntry, entryOf, type Scope } from '../state/scope.js';
+import type { Scope } from '../state/scope.js';
 import { countUpTo, insertAt } from '../state/sorted.js';
 
 /** A key's records in order of event time, and of arrival within the same millisecond. It is plain data in a scope. */
@@ -8,13 +8,12 @@ export interface TimeBuffer {
 }
 
 export function bufferIn(scope: Scope, name: string): TimeBuffer | undefined {
-  return entryOf(scope, name)?.data as TimeBuffer | undefined;
+  return scope.entry(name)?.data as TimeBuffer | undefined;
 }
 
 export function addToBuffer(scope: Scope, name: string, value: unknown, timestamp: number): void {
   let buffer = bufferIn(scope, name);
-  if (!buffer)
-    scope.push({ name, kind: 'value', data: (buffer = { times: [], values: [] }), expiry: undefined });
+  if (!buffer) scope.addEntry(name, 'value', (buffer = { times: [], values: [] }));
   const at = countUpTo(buffer.times, timestamp);
   insertAt(buffer.times, at, timestamp);
   insertAt(buffer.values, at, value);
@@ -24,6 +23,6 @@ export function addToBuffer(scope: Scope, name: string, value: unknown, timestam
 export function takeFromBuffer(scope: Scope, name: string, time: number): TimeBuffer {
   const { times, values } = bufferIn(scope, name) ?? { times: [], values: [] };
   const count = countUpTo(times, time);
-  if (count === times.length) dropEntry(scope, entryOf(scope, name));
+  if (count === times.length) scope.dropEntry(name);
   return { times: times.splice(0, count), values: values.splice(0, count) };
 }

@@ -11,7 +11,7 @@ import type {
   TimeDomain,
   ValueState,
 } from './descriptors.js';
-import { dropEntry, entryOf, expire, type Entry, type Scope } from './scope.js';
+import type { Entry, Scope } from './scope.js';
 
 /** Tells handles whose state is meant at the moment, and what time it is. */
 export interface ScopeHost {
@@ -32,24 +32,22 @@ abstract class Handle {
   ) {}
 
   clear(): void {
-    const scope = this.host.scope();
-    dropEntry(scope, entryOf(scope, this.descriptor.name));
+    this.host.scope().dropEntry(this.descriptor.name);
   }
 
   protected entry(): Entry | undefined {
     const { name, kind } = this.descriptor;
     const scope = this.host.scope();
-    const entry = entryOf(scope, name);
+    const entry = scope.entry(name);
     if (entry === undefined) return undefined;
     if (entry.kind !== kind) throw kindChanged(name, entry.kind, kind);
     if (entry.expiry === undefined) return this.descriptor.ttl ? this.startExpiry(entry) : entry;
-    return expire(scope, entry, this.host.now(entry.expiry.time)) === Infinity ? undefined : entry;
+    return scope.expire(entry, this.host.now(entry.expiry.time)) === Infinity ? undefined : entry;
   }
 
   protected create(data: unknown): Entry {
     const { name, kind, ttl } = this.descriptor;
-    const entry = { name, kind, data, expiry: undefined };
-    this.host.scope().push(entry);
+    const entry = this.host.scope().addEntry(name, kind, data);
     return ttl ? this.startExpiry(entry) : entry;
   }
 
@@ -216,9 +214,9 @@ export class StateHandles implements StateAccess {
   merge(descriptor: StateDescriptor<unknown>, from: readonly Scope[]): void {
     const handle = this.getState(descriptor);
     for (const scope of from) {
-      const entry = entryOf(scope, descriptor.name);
+      const entry = scope.entry(descriptor.name);
       if (!entry) continue;
-      dropEntry(scope, entry);
+      scope.dropEntry(entry.name);
       if (handle instanceof AggregatingHandle) handle.absorb(entry.data);
       else if (handle instanceof ListHandle) for (const item of entry.data as unknown[]) handle.add(item);
       else

@@ -20,65 +20,83 @@ export interface Entry {
   readonly kind: StateKind;
   data: unknown;
   expiry: Expiry | undefined;
-}
-
-/** The named state of a key, or of one of its windows. There are few names, so a list beats a `Map`. */
-export type Scope = Entry[];
-
-export function entryOf(scope: Scope, name: string): Entry | undefined {
-  for (let i = 0; i < scope.length; i++) if (scope[i]!.name === name) return scope[i];
-  return undefined;
-}
-
-export function dropEntry(scope: Scope, entry: Entry | undefined): void {
-  if (entry) scope.splice(scope.indexOf(entry), 1);
-}
-
-/** Removes what has expired by `now`, and gives the time at which the next part will. */
-export function expire(scope: Scope, entry: Entry, now: number): number {
-  const { parts } = entry.expiry!;
-  let expired = 0;
-  let next = Infinity;
-  for (const [part, time] of parts) {
-    if (time > now) {
-      next = time;
-      break;
-    }
-    parts.delete(part);
-    expired++;
-    if (entry.kind === 'map') (entry.data as Map<unknown, unknown>).delete(part);
-  }
-  if (entry.kind === 'list' && expired > 0) (entry.data as unknown[]).splice(0, expired);
-  if (parts.size === 0) dropEntry(scope, entry);
-  return next;
+  next: Entry | undefined;
 }
 
 const KINDS: readonly StateKind[] = ['value', 'list', 'map', 'aggregating'];
 
-export function writeScope(scope: Scope, out: Encoder): void {
-  out.count(scope.length);
-  for (const { name, kind, data, expiry } of scope) {
-    out.string(name);
-    out.byte(KINDS.indexOf(kind));
-    // The container of a list or a map does not count towards its items' depth.
-    out.value(data, -1);
-    out.value(expiry);
-  }
-}
+/**
+ * The named state of a key, or of one of its windows. There are millions of these with one or two names each, so
+ * they are linked lists: a `Map` or an array would be larger than what it holds, and one more cache miss away.
+ */
+export class Scope {
+  private first: Entry | undefined;
 
-export function readScope(input: Decoder): Scope {
-  const scope: Scope = [];
-  for (let left = input.count(); left > 0; left--) {
-    scope.push({
-      name: input.string(),
-      kind: KINDS[input.byte()]!,
-      data: input.value(),
-      expiry: input.value() as Expiry | undefined,
-    });
+  get hasState(): boolean {
+    return this.first !== undefined;
   }
-  return scope;
-}
 
-export function previewScope(scope: Scope): Record<string, Json> {
-  return Object.fromEntries(scope.map(({ name, data }) => [name, preview(data)]));
+  entry(name: string): Entry | undefined {
+    let entry = this.first;
+    while (entry !== undefined && entry.name !== name) entry = entry.next;
+    return entry;
+  }
+
+  entries(): Entry[] {
+    const all: Entry[] = [];
+    for (let entry = this.first; entry; entry = entry.next) all.push(entry);
+    return all;
+  }
+
+  addEntry(name: string, kind: StateKind, data: unknown): Entry {
+    return (this.first = { name, kind, data, expiry: undefined, next: this.first });
+  }
+
+  dropEntry(name: string): void {
+    if (this.first?.name === name) this.first = this.first.next;
+    for (let entry = this.first; entry; entry = entry.next)
+      if (entry.next?.name === name) entry.next = entry.next.next;
+  }
+
+  /** Removes the parts of an entry that have expired by `now`, and gives the time at which the next will. */
+  expire(entry: Entry, now: number): number {
+    const { parts } = entry.expiry!;
+    let expired = 0;
+    let next = Infinity;
+    for (const [part, time] of parts) {
+      if (time > now) {
+        next = time;
+        break;
+      }
+      parts.delete(part);
+      expired++;
+      if (entry.kind === 'map') (entry.data as Map<unknown, unknown>).delete(part);
+    }
+    if (entry.kind === 'list' && expired > 0) (entry.data as unknown[]).splice(0, expired);
+    if (parts.size === 0) this.dropEntry(entry.name);
+    return next;
+  }
+
+  /** Each entry starts with the number of its kind, from 1, and a 0 follows the last. */
+  writeEntries(out: Encoder): void {
+    for (let entry = this.first; entry; entry = entry.next) {
+      out.byte(KINDS.indexOf(entry.kind) + 1);
+      out.string(entry.name);
+      // The container of a list or a map does not count towards its items' depth.
+      out.value(entry.data, -1);
+      out.value(entry.expiry);
+    }
+    out.byte(0);
+  }
+
+  readEntries(input: Decoder): void {
+    for (let kind = input.byte(); kind !== 0; kind = input.byte()) {
+      const entry = this.addEntry(input.string(), KINDS[kind - 1]!, input.value());
+      entry.expiry = input.value() as Expiry | undefined;
+    }
+  }
+
+  previewEntries(): Record<string, Json> {
+    return Object.fromEntries(this.entries().map(({ name, data }) => [name, preview(data)]));
+  }
 }

@@ -2,8 +2,8 @@ import { countUpTo, insertAt, removeAt } from './sorted.js';
 
 /** One key's timers in one domain, in order of time. Each has an owner, such as a window, and duplicates collapse. */
 export class TimerList<Owner> {
-  readonly times: number[] = [];
-  readonly owners: Owner[] = [];
+  times: number[] = [];
+  owners: Owner[] = [];
 
   get earliest(): number {
     return this.times.length > 0 ? this.times[0]! : Infinity;
@@ -11,6 +11,12 @@ export class TimerList<Owner> {
 
   /** False if the timer was there already. */
   add(time: number, owner: Owner): boolean {
+    // Most keys have one timer, and the first push would make room for seventeen.
+    if (this.times.length === 0) {
+      this.times = [time];
+      this.owners = [owner];
+      return true;
+    }
     const after = countUpTo(this.times, time);
     if (this.findBefore(after, time, owner) >= 0) return false;
     insertAt(this.times, after, time);
