@@ -12,7 +12,7 @@ writeFileSync(join(data, 'url'), 'http://127.0.0.1:9000\n');
 writeFileSync(join(data, 'token'), 'found\n');
 
 it('finds the data folder above the current one', () => {
-  expect(findServer({}, {}, below)).toEqual({ url: 'http://127.0.0.1:9000', token: 'found' });
+  expect(findServer({}, {}, below)).toEqual({ url: 'http://127.0.0.1:9000', token: 'found', foundIn: data });
 });
 
 it('prefers flags to the environment, and that to the folder', () => {

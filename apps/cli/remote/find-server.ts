@@ -10,6 +10,8 @@ export interface ServerFlags {
 export interface Server {
   readonly url: string | undefined;
   readonly token: string | undefined;
+  /** The data folder, if the address was taken from there. */
+  readonly foundIn?: string;
 }
 
 const LOOPBACK = /^https?:\/\/(127\.0\.0\.1|localhost|\[::1\])(:\d+)?(\/|$)/;
@@ -26,10 +28,12 @@ export function findServer(
     const path = folder && join(folder, name);
     return path && statSync(path, { throwIfNoEntry: false }) ? readFileSync(path, 'utf8').trim() : undefined;
   };
-  const url = flags.url ?? (env.TIDEMARK_URL || read('url'));
+  const given = flags.url ?? (env.TIDEMARK_URL || undefined);
+  const url = given ?? read('url');
   // A token that was merely found is not shown to some other machine.
   const mayUseToken = named !== undefined || url === undefined || LOOPBACK.test(url) || url === read('url');
-  return { url, token: env.TIDEMARK_TOKEN || (mayUseToken ? read('token') : undefined) };
+  const token = env.TIDEMARK_TOKEN || (mayUseToken ? read('token') : undefined);
+  return { url, token, foundIn: url === given ? undefined : folder };
 }
 
 /** In this folder and each above it, and last in the checkout, where `npm start` keeps its data. */

@@ -4,7 +4,7 @@ import { CommandError, describeFailure, EXIT, exitCodeOf } from '../terminal/exi
 import { LineWriter } from '../terminal/line-writer.js';
 import { clearProgress, tell } from '../terminal/progress.js';
 import { safeLines, safeText } from '../terminal/safe-text.js';
-import { findServer, type ServerFlags } from './find-server.js';
+import { findServer, type Server, type ServerFlags } from './find-server.js';
 
 export interface SessionFlags extends ServerFlags {
   readonly json?: boolean;
@@ -18,7 +18,7 @@ export class Session {
   readonly client: TidemarkClient;
   /** Rides out a restart of the server, for long work that `client` has begun. */
   readonly patient: TidemarkClient;
-  private readonly hasToken: boolean;
+  private readonly server: Server;
   private readonly output = new LineWriter(process.stdout.fd, (error) => {
     if (error.code !== 'EPIPE') tell(`error: Cannot write the output: ${error.message}.`);
     process.exit(error.code === 'EPIPE' ? EXIT.done : EXIT.failed);
@@ -34,7 +34,7 @@ export class Session {
     };
     this.client = new TidemarkClient({ ...server, retryFor: 0 });
     this.patient = new TidemarkClient({ ...server, retryFor: '2m', onRetry });
-    this.hasToken = !!server.token;
+    this.server = server;
   }
 
   /** Prints the server's answer as a line of JSON with `--json`, and otherwise as `view` has it. */
@@ -59,10 +59,11 @@ export class Session {
   }
 
   private adviceOn({ code, problem }: TidemarkError): string | undefined {
+    const origin = this.server.foundIn ? `That address is from ${this.server.foundIn}. ` : '';
     if (code === 'unreachable')
-      return 'Start it with "tidemark start", or give its address with --url or TIDEMARK_URL.';
+      return `${origin}Start it with "tidemark start", or give its address with --url or TIDEMARK_URL.`;
     if (problem?.status === 401)
-      return `${this.hasToken ? 'Check' : 'No token was found. Set'} TIDEMARK_TOKEN, or name the server's data folder with --data-dir.`;
+      return `${this.server.token ? 'Check' : 'No token was found. Set'} TIDEMARK_TOKEN, or name the server's data folder with --data-dir.`;
     if (problem?.lost) return 'To go on and lose that state, add --allow-lost-state.';
     return undefined;
   }
