@@ -4,6 +4,7 @@ import { expect, onTestFinished } from 'vitest';
 import type { Api } from '../support/api.js';
 import { onCleanup } from '../support/cleanup.js';
 import { findBrowser } from '../support/programs.js';
+import { waitFor } from '../support/wait.js';
 
 let browser: Promise<Browser> | undefined;
 
@@ -107,7 +108,9 @@ export class Visit {
   async checkAccessibility(): Promise<void> {
     if (!(await this.page.evaluate('"axe" in window'))) await this.page.evaluate(axe.source);
     // Text that is fading in has not yet got its contrast.
-    await this.page.waitForFunction('document.getAnimations().every((each) => each.playState !== "running")');
+    await waitFor('a page at rest', () =>
+      this.page.evaluate('document.getAnimations().every((each) => each.playState !== "running")'),
+    );
     const { violations } = await this.page.evaluate<axe.AxeResults>(
       'axe.run({ resultTypes: ["violations"] })',
     );

@@ -18,14 +18,13 @@ describeWith(['browser'], 'every page of the console', () => {
 
   beforeAll(async () => {
     server = await startCluster({ redis: false });
-    const job = JSON.stringify(countingJob('marked')).replaceAll('"in"', JSON.stringify(html('step')));
+    const job = JSON.stringify(countingJob(html('name'), { topic: 'marked' })).replaceAll(
+      '"in"',
+      JSON.stringify(html('step')),
+    );
     const id = await server.submit(job);
     const events = [1, 12].map((seconds) => click(html('key'), seconds));
     await server.send('marked', [...events, click(html('late'), 2), { url: '/', at: html('error') }]);
-    await server.send(
-      'Größe 1',
-      [html('event')].map((text) => ({ text })),
-    );
     await server.api('POST', `/jobs/${id}/savepoints`, { label: html('label') });
 
     const file = join(tempFolder(), 'failing.ts');
@@ -43,7 +42,7 @@ describeWith(['browser'], 'every page of the console', () => {
     await server.waitForState(failing, 'FAILED');
 
     pages = [
-      ['/', html('thrown')],
+      ['/', html('name')],
       [`/jobs/${id}/timeline`, 'Watermark 12:00:11'],
       [`/jobs/${id}/graph`, html('step')],
       [`/jobs/${id}/metrics`, 'How far event time is behind the clock.'],
@@ -53,11 +52,11 @@ describeWith(['browser'], 'every page of the console', () => {
       [`/jobs/${id}/dead-letters`, html('error')],
       [`/jobs/${id}/state`, html('key')],
       [`/jobs/${id}/upgrade`, 'Kept'],
-      [`/jobs/${failing}/checkpoints`, 'Stack trace'],
+      [`/jobs/${failing}/checkpoints`, html('thrown')],
       [`/jobs/${failing}/logs?kind=print`, html('printed')],
-      ['/topics', 'marked.late'],
+      ['/topics', `${html('name')}.late`],
       ['/topics/marked', html('key')],
-      [`/topics/${encodeURIComponent('Größe 1')}`, html('event')],
+      [`/topics/${encodeURIComponent(html('name'))}.late`, html('late')],
       ['/savepoints', html('label')],
       ['/new-job', 'Valid'],
       ['/nowhere', 'There is nothing at this address'],
@@ -81,21 +80,12 @@ describeWith(['browser'], 'every page of the console', () => {
     240_000,
   );
 
-  test('shows HTML in the name of a job, which the server refuses, as text', async () => {
-    const visit = await Visit.signedIn(server);
-    visit.expectFailedRequests(/400.*validate/);
-    await visit.open('/new-job');
-    await visit.write(countingJob(html('name'), { topic: 'marked' }));
-    await visit.see(html('name'), visit.page.getByRole('alert'));
-    expect(await visit.page.locator('mark').count()).toBe(0);
-  });
-
   test('leaves the charts, the graph and the editor unloaded until they are shown', async () => {
     const visit = await Visit.signedIn(server);
     const scripts: string[] = [];
     visit.page.on('request', (request) => request.resourceType() === 'script' && scripts.push(request.url()));
     await visit.open('/');
-    await visit.press('marked', 'link');
+    await visit.press(html('name'), 'link');
     await visit.see('Watermark 12:00:11');
     expect(scripts.filter((url) => /graph|chart|new-job/.test(url))).toEqual([]);
     await visit.press('Graph', 'link');

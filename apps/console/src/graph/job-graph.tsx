@@ -1,5 +1,5 @@
 import { useElementSize } from '@mantine/hooks';
-import { Background, Controls, type Edge, MarkerType, ReactFlow } from '@xyflow/react';
+import { Background, Controls, type Edge, MarkerType, ReactFlow, type Viewport } from '@xyflow/react';
 import '@xyflow/react/dist/style.css';
 import { type ReactNode, useMemo } from 'react';
 import type { JobAccount, Plan } from '../api/answers.js';
@@ -16,24 +16,22 @@ interface GraphProps {
 const NODE_TYPES = { step: StepCard };
 const PARTITIONING = { forward: undefined, hash: 'by key', rebalance: 'rebalance' };
 const MARGIN = 32;
-const TALLEST = 900;
 
 export function JobGraph({ plan, figures }: GraphProps): ReactNode {
   const { ref, width } = useElementSize<HTMLDivElement>();
   const live = figures !== undefined;
-  const { nodes, edges, height } = useMemo(() => drawingOf(plan, live, width), [plan, live, width]);
+  const { nodes, edges, height, viewport } = useMemo(() => drawingOf(plan, live, width), [plan, live, width]);
   return (
     <div ref={ref} className="graph" style={{ height }}>
       {width > 0 && (
         <StepFigures value={figures}>
           <ReactFlow
-            // The view is fitted only at first, so a new shape gets a new view.
+            // The viewport is read only at first, so a new shape gets a new view.
             key={JSON.stringify([width, height, nodes.map(({ position }) => position)])}
             nodes={nodes}
             edges={edges}
             nodeTypes={NODE_TYPES}
-            fitView
-            fitViewOptions={{ maxZoom: 1, padding: `${MARGIN / 2}px` }}
+            defaultViewport={viewport}
             minZoom={0.2}
             nodesDraggable={false}
             nodesConnectable={false}
@@ -46,7 +44,7 @@ export function JobGraph({ plan, figures }: GraphProps): ReactNode {
             panOnDrag={matchMedia('(pointer: fine)').matches}
           >
             <Background gap={18} />
-            <Controls showInteractive={false} orientation="horizontal" />
+            <Controls fitViewOptions={{ maxZoom: 1 }} showInteractive={false} orientation="horizontal" />
           </ReactFlow>
         </StepFigures>
       )}
@@ -58,7 +56,7 @@ function drawingOf(
   plan: Plan,
   live: boolean,
   room: number,
-): { nodes: StepNode[]; edges: Edge[]; height: number } {
+): { nodes: StepNode[]; edges: Edge[]; height: number; viewport: Viewport } {
   const card = { width: live ? 250 : 216, height: live ? 152 : 56 };
   const wide = layOut(plan.nodes, card, 'across');
   // A graph that would have to shrink much runs down the page instead.
@@ -66,7 +64,9 @@ function drawingOf(
   const { corners, width, height } = across ? wide : layOut(plan.nodes, card, 'down');
   const zoom = Math.min(1, Math.max(0.2, (room - MARGIN) / width));
   return {
-    height: Math.min(TALLEST, height * zoom + 4 * MARGIN),
+    // The controls stand below the drawing.
+    height: height * zoom + 2.5 * MARGIN,
+    viewport: { x: (room - width * zoom) / 2, y: MARGIN, zoom },
     nodes: plan.nodes.map((step, i) => ({
       id: step.id,
       type: 'step',

@@ -31,6 +31,11 @@ test('the keys with the greatest totals are drawn, and 1 is not "1"', () => {
   expect([keys, ...lines.map(({ key }) => key)]).toEqual([3, '1', 1]);
 });
 
+test('a long time without results breaks the line', () => {
+  const rows = [10, 20, 30, 40, 9000].map((end) => row('a', end - 10, end, 1));
+  expect(linesOf(rows, 'n', 6).lines[0]!.values).toEqual([1, 1, 1, 1, null, 1]);
+});
+
 test('records that are no rows of a window get no chart, and a table only if they have fields', () => {
   expect(numberFields([row('a', 0, 10, 1, { top: [] })])).toEqual(['n']);
   expect(numberFields([{ n: 1 }, null, 'text'])).toEqual([]);

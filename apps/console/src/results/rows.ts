@@ -2,6 +2,7 @@
 
 const WINDOW_FIELDS = ['key', 'windowStart', 'windowEnd', 'timing', 'replaces'];
 const MOST_FIELDS = 10;
+const GAP_IN_STEPS = 10;
 
 export function fieldOf(value: unknown, name: string): unknown {
   return isRecord(value) && Object.hasOwn(value, name) ? value[name] : undefined;
@@ -39,7 +40,7 @@ export interface Lines {
   /** The windows' ends, rising. */
   at: number[];
   /** The keys with the greatest totals, in the order of their names, so that each keeps its colour. */
-  lines: { key: unknown; values: (number | undefined)[] }[];
+  lines: { key: unknown; values: (number | null | undefined)[] }[];
   /** How many keys there are in all. */
   keys: number;
 }
@@ -71,10 +72,15 @@ export function linesOf(rows: readonly unknown[], field: string, most: number): 
     .sort((a, b) => b.total - a.total)
     .slice(0, most)
     .sort((a, b) => a.name.localeCompare(b.name));
-  const at = [...new Set(chosen.flatMap(({ values }) => [...values.keys()]))].sort((a, b) => a - b);
-  return {
-    at,
-    lines: chosen.map(({ key, values }) => ({ key, values: at.map((end) => values.get(end)) })),
-    keys: byKey.size,
-  };
+  const ends = [...new Set(chosen.flatMap(({ values }) => [...values.keys()]))].sort((a, b) => a - b);
+  // Where no window fired for long, a `null` breaks the lines, which would otherwise suggest results.
+  const steps = ends.map((end, i) => end - (ends[i - 1] ?? end));
+  const usualStep = steps.toSorted((a, b) => a - b)[steps.length >> 1]!;
+  const breaks = new Set(ends.filter((_, i) => steps[i]! > GAP_IN_STEPS * usualStep).map((end) => end - 0.5));
+  const at = [...ends, ...breaks].sort((a, b) => a - b);
+  const lines = chosen.map(({ key, values }) => ({
+    key,
+    values: at.map((end) => (breaks.has(end) ? null : values.get(end))),
+  }));
+  return { at, lines, keys: byKey.size };
 }

@@ -8,7 +8,7 @@ const LEAST_TICK_GAP = 22;
 export function Axes({ frame, plot }: { frame: Frame; plot: Plot }): ReactNode {
   const times = useTimes();
   const { left, right, top, bottom, narrow } = plot;
-  const across = roundTicks(frame.arrival, Math.max(2, (right - left) / 130), times.zone);
+  const across = roundTicks(frame.arrival, Math.max(2, (right - left) / 165), times.zone);
   const up = windowEdges(frame, plot) ?? roundTicks(frame.eventTime, 5, times.zone);
   const stepOf = (ticks: number[]): number => (ticks.length > 1 ? ticks[1]! - ticks[0]! : 1000);
   const label = (tick: number, ticks: number[]): string => {
@@ -59,6 +59,7 @@ export function Axes({ frame, plot }: { frame: Frame; plot: Plot }): ReactNode {
 
 /** The bounds of the windows make the best ticks, if they are regular and far enough apart. */
 function windowEdges({ bands }: Frame, plot: Plot): number[] | undefined {
+  // The bounds of sessions fall on any millisecond.
   if (bands.some((band) => band.key !== undefined)) return undefined;
   const edges = [...new Set(bands.flatMap((band) => [band.start, band.end]))];
   const inView = edges.filter((edge) => plot.y(edge) >= plot.top && plot.y(edge) <= plot.bottom);

@@ -70,6 +70,12 @@ test('a replay of many windows in one instant has room on both axes, and says th
   expect(frame.arrival[1]).toBeGreaterThan(frame.arrival[0]);
 });
 
+test('a job that has caught up shows its latest windows, and not all that it went through', () => {
+  const backlog = Array.from({ length: 100 }, (_, i) => sample(i, i * 10_000));
+  const live = Array.from({ length: 50 }, (_, i) => sample(200 + i * 100, 1_000_000 + i * 100));
+  expect(frameOf(timelineOf([...backlog, ...live]), 'recent')!.eventTime[0]).toBeGreaterThan(950_000);
+});
+
 test('the final watermark covers everything', () => {
   expect(frameOf(timelineOf(steady(5), { watermark: 'max' }), 'recent')!.steps).toEqual([
     { at: 4900, watermark: Infinity },

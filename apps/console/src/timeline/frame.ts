@@ -51,7 +51,7 @@ export function frameOf(timeline: Timeline, reach: 'recent' | 'all'): Frame | un
   const bands = (tooMany ? [] : apart).map((window) => {
     const firedAt = window.state === 'open' ? undefined : (window.firedAt ?? finalAt);
     const closedAt = window.state === 'closed' ? (window.closedAt ?? firedAt) : undefined;
-    const first = counted.find((sample) => holds(window, sample))?.arrival ?? arrival[0];
+    const first = counted.find((sample) => holds(window, sample))?.arrival ?? lastArrival;
     return { ...window, firedAt, closedAt, openedAt: Math.min(first, firedAt ?? first) };
   });
   const omitted = tooMany ? 'too-many' : apart.length < inView.length ? 'overlapping' : undefined;
@@ -59,16 +59,18 @@ export function frameOf(timeline: Timeline, reach: 'recent' | 'all'): Frame | un
 }
 
 function holds(window: Timeline['windows'][number], sample: Sample): boolean {
-  const ownKey = window.key === undefined || window.key === sample.key;
-  return ownKey && sample.timestamp >= window.start && sample.timestamp < window.end;
+  return sample.timestamp >= window.start && sample.timestamp < window.end;
 }
 
 function arrivalExtent({ samples, windows, line, now }: Timeline, reach: 'recent' | 'all'): Extent {
   const first = samples[0]!.arrival;
   const last = Math.max(samples.at(-1)!.arrival, line.at(-1)?.at ?? -Infinity);
-  const longest = Math.max(2000, ...windows.map((window) => window.end - window.start));
+  const recentMs = RECENT_WINDOWS * Math.max(2000, ...windows.map((window) => window.end - window.start));
+  // While a job catches up, many windows pass in a moment, so what is recent is judged on both axes.
+  const newest = Math.max(...samples.map((sample) => sample.timestamp));
+  const caughtUp = samples.find((sample) => sample.timestamp >= newest - recentMs)!.arrival;
   const enough = samples.at(-LEAST_SAMPLES)?.arrival ?? first;
-  const from = reach === 'all' ? first : Math.max(first, Math.min(last - RECENT_WINDOWS * longest, enough));
+  const from = reach === 'all' ? first : Math.min(Math.max(last - recentMs, caughtUp), enough);
   const length = Math.max(last - from, 1000);
   // A report is up to two seconds old, and a live stream must not look quiet for that.
   const to = Math.max(last, Math.min(now, last + Math.max(length / 4, Math.min(length, 3000))));
@@ -100,9 +102,8 @@ function eventTimeExtent({ windows, watermark }: Timeline, samples: Sample[]): E
   return [from, to + height * 0.05];
 }
 
-/** Sliding windows would hide each other, so those are kept that tile event time. Sessions all stay. */
+/** Sliding windows would hide each other, so those are kept that tile event time. */
 function withoutOverlap(windows: Timeline['windows']): Timeline['windows'] {
-  if (windows.some((window) => window.key !== undefined)) return windows.slice(-MOST_BANDS);
   const [first, second] = windows;
   if (!first || !second || windows.every((window, i) => i === 0 || window.start >= windows[i - 1]!.end))
     return windows;

@@ -21,7 +21,7 @@ export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
   const fired = frame.bands.findLast(
     (band) =>
       band.firedAt !== undefined &&
-      band.key === undefined &&
+      plot.y(band.start) - plot.y(band.end) > 30 &&
       plot.x(band.openedAt) > plot.left &&
       plot.x(band.firedAt) - plot.x(band.openedAt) > NOTE_WIDTH &&
       plot.y(band.start) < plot.bottom &&
@@ -88,7 +88,7 @@ function FiredNote({ band, plot }: { band: Band; plot: Plot }): ReactNode {
 
 const STATE_NAMES = { open: 'Open', fired: 'Fired', closed: 'Closed' };
 
-/** The state of each window, in the right margin. Sessions overlap there, and go by their colour alone. */
+/** The state of each window, in the right margin. */
 export function WindowLabels({ frame, plot, watermark }: NotesProps): ReactNode {
   const detail = (band: Band): string => {
     if (band.state !== 'open') return band.state === 'fired' ? 'still takes events' : 'result is final';
@@ -96,7 +96,7 @@ export function WindowLabels({ frame, plot, watermark }: NotesProps): ReactNode 
   };
   return frame.bands.map((band) => {
     const [top, bottom] = [Math.max(plot.y(band.end), plot.top), Math.min(plot.y(band.start), plot.bottom)];
-    if (band.key !== undefined || bottom - top < 5) return null;
+    if (bottom - top < 5) return null;
     const detailed = bottom - top >= 36 && !plot.narrow;
     const [x, middle] = [plot.right + (plot.narrow ? 16 : 24), (top + bottom) / 2];
     return (

@@ -73,15 +73,13 @@ export function TimelineChart({ frame, watermark, chosen, onChoose }: ChartProps
           <Axes frame={frame} plot={plot} />
           <g clipPath={`url(#${clip})`}>
             {frame.bands.map((band) => (
-              <WindowBox key={`${band.start} ${band.key}`} band={band} plot={plot} />
+              <WindowBox key={band.start} band={band} plot={plot} />
             ))}
             <Water frame={frame} plot={plot} />
             <Events frame={frame} plot={plot} />
             {frame.bands.map(
-              ({ start, end, key, firedAt }) =>
-                firedAt !== undefined && (
-                  <Firing key={`${start} ${key}`} x={plot.x(firedAt)} y={plot.y(end)} />
-                ),
+              ({ start, end, firedAt }) =>
+                firedAt !== undefined && <Firing key={start} x={plot.x(firedAt)} y={plot.y(end)} />,
             )}
           </g>
           <WindowLabels frame={frame} plot={plot} watermark={watermark} />

@@ -78,7 +78,7 @@ function KeyPages({ id, node, only }: { id: string; node: string; only: string |
   const columns: Column<KeyView>[] = [
     { title: 'Key', kind: 'wide', cell: ({ key }) => <JsonText value={key} /> },
     {
-      title: 'Windows with their results so far, and state',
+      title: 'Open windows and state',
       kind: 'wide',
       cell: ({ windows, state }) =>
         lines([

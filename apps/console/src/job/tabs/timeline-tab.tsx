@@ -7,6 +7,7 @@ import { api, ofJob } from '../../api/client.js';
 import { useTimes } from '../../format/zone.js';
 import { type Frame, frameOf, type Sample } from '../../timeline/frame.js';
 import { Legend } from '../../timeline/legend.js';
+import { ofKey, sessionKeys } from '../../timeline/sessions.js';
 import { tellState } from '../../timeline/story.js';
 import { TimelineChart } from '../../timeline/timeline-chart.js';
 import { topicPath } from '../../topics/topic-path.js';
@@ -45,12 +46,23 @@ export function TimelineTab({ job }: { job: JobDetail }): ReactNode {
   const advice = api
     .useQuery('get', '/api/v1/jobs/{id}/advice', ofJob(job), { refetchInterval: 3000 })
     .data?.nodes.find(({ id }) => id === node);
-  const shown = held?.timeline ?? query.data;
+  const [sessionKey, setSessionKey] = useState<string>();
+  const keys = query.data ? sessionKeys(query.data) : [];
+  // The key stays as long as it has a session to show.
+  const key = sessionKey !== undefined && keys.includes(sessionKey) ? sessionKey : keys[0];
+  if (key !== sessionKey) setSessionKey(key);
+  const shown = held?.timeline ?? (query.data && key !== undefined ? ofKey(query.data, key) : query.data);
   const frame = shown && frameOf(shown, reach);
 
   const controls = (
     <>
       <Picker label="Window" options={windows} value={node} onChange={setNode} />
+      <Picker
+        label="Sessions of the key"
+        options={keys.toSorted()}
+        value={key ?? ''}
+        onChange={setSessionKey}
+      />
       {frame && (
         <>
           <SegmentedControl
@@ -83,6 +95,9 @@ export function TimelineTab({ job }: { job: JobDetail }): ReactNode {
                 />
               ) : (
                 <NoEvents job={job} />
+              )}
+              {keys.length > 1 && (
+                <p className="muted small">Each key has sessions of its own. These are those of {key}.</p>
               )}
               {frame?.omitted && <p className="muted small">{OMITTED[frame.omitted]}</p>}
               <Legend delayMs={advice?.delayMs ?? undefined} allowedLatenessMs={timeline.allowedLatenessMs} />

@@ -56,8 +56,8 @@ const SUBTASK_COLUMNS: Column<Subtask>[] = [
       heldBy === null
         ? NONE
         : heldBy.partition === undefined
-          ? `subtask ${heldBy.subtask} of ${heldBy.node}`
-          : `partition ${heldBy.partition} of ${heldBy.node}`,
+          ? `subtask ${heldBy.subtask} of “${heldBy.node}”`
+          : `partition ${heldBy.partition} of “${heldBy.node}”`,
   },
 ];
 
