@@ -19,6 +19,13 @@ const SESSION_SETTINGS = `
   SET jit = off;
   SET search_path = ${SCHEMA}`;
 
+/** The pool waits for the promise before it hands the connection out, though its types do not say so. */
+function prepare(client: pg.ClientBase): unknown {
+  // A broken connection also fails its query, which is where it is handled. Unheard, this event would end the process.
+  client.on('error', () => undefined);
+  return client.query(SESSION_SETTINGS);
+}
+
 /** How every connection to Tidemark's database is made. `name` shows in `pg_stat_activity`. */
 export function connectionOptions(url: string, name: string): pg.PoolConfig {
   return {
@@ -28,11 +35,7 @@ export function connectionOptions(url: string, name: string): pg.PoolConfig {
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
     types,
-    onConnect: async (client) => {
-      // A broken connection also fails its query, which is where it is handled. Unheard, this event would end the process.
-      client.on('error', () => undefined);
-      await client.query(SESSION_SETTINGS);
-    },
+    onConnect: prepare,
   };
 }
 
