@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { MAY_NOT_FIT, parseJson } from '#connectors/formats/json-value.js';
+import { MAX_NESTING } from '#connectors/formats/limits.js';
 import type { Json } from '#core/json.js';
 
 export interface Events {
@@ -14,8 +15,8 @@ const JSON_TYPE = /^application\/(x-ndjson|json)(; ?charset=utf-8)?$/i;
 
 /**
  * The fast path for what programs send: JSON lines, or one object, with nothing to find out and nothing to mend.
- * Such lines are stored as they came. That saves setting up a reader, which is a fifth of the cost of a one-event
- * request, and writing each event as JSON again, which is a quarter of a large one's.
+ * Such lines are stored as they came. That saves setting up a reader, which weighs on a one-event request, and
+ * writing each event as JSON again, which weighs on a large one.
  *
  * Gives nothing for any other body, also a faulty one. The general reader then takes it, and names the fault.
  */
@@ -29,7 +30,11 @@ export function cleanLines(bytes: Buffer, contentType = ''): Events | undefined 
   if (lines.at(-1) === '') lines.pop();
   if (type === 'json' && lines.length > 1) return undefined;
   try {
-    return { values: lines.map((line) => parseJson(line)), lines };
+    // With its numbers checked above, a line too short to nest too deeply needs none of the further checks.
+    const values = lines.map((line) =>
+      line.length > 2 * MAX_NESTING ? parseJson(line) : (JSON.parse(line) as Json),
+    );
+    return { values, lines };
   } catch {
     return undefined;
   }
