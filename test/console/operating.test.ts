@@ -44,17 +44,20 @@ describeWith(['browser'], 'an operator at the console', () => {
     await server.send('steered', [click('/a', 1), click('/a', 2)]);
     const visit = await Visit.signedIn(server);
     const { page } = visit;
+    // A look inside is refused while the job pauses.
+    visit.expectFailedRequests(/(409|503).*\/keys/);
     await visit.open(`/jobs/${id}/state`);
     await visit.see('{"views":2}');
 
-    await visit.press('Rescale');
-    await page.getByLabel('Parallelism').fill('2');
-    await visit.confirm('Rescale');
+    // By the keyboard alone.
+    await page.getByRole('button', { name: 'Rescale' }).press('Enter');
+    await page.getByRole('dialog').locator('input:focus').waitFor();
+    await page.keyboard.press('ArrowUp');
+    await page.keyboard.press('Enter');
+    await page.getByRole('main').locator('button:focus', { hasText: 'Rescale' }).waitFor();
     await server.waitForJob(id, 'two slots', (job) => !job.pending && job.slots.length === 2);
     await visit.see('Parallelism 2');
 
-    // Between two looks the job may pause, and the look inside is then refused.
-    visit.expectFailedRequests(/(409|503).*\/keys/);
     await visit.press('Stop');
     await visit.confirm('Stop');
     await visit.seeState('Suspended');

@@ -17,14 +17,14 @@ export function completionSource(
     // What is left of the line once its closed strings are taken out tells whether one is open.
     const open = /^(?:[^"]|"(?:[^"\\]|\\.)*")*"((?:[^"\\]|\\.)*)$/.exec(before)?.[1];
     const typed = open ?? /\w*$/.exec(before)![0];
-    if (open === undefined && (before.endsWith('"') || (typed === '' && !explicit))) return null;
+    if (open === undefined && (/[",]$/.test(before) || (typed === '' && !explicit))) return null;
     const rest = (open === undefined ? /^\w*/ : /^(?:[^",:{}[\]]*")?/).exec(after)![0];
 
     // A word without quotes is no JSON, so the suggestions are for the text with those added.
     const start = pos - typed.length - (open === undefined ? 0 : 1);
     const text = `${state.sliceDoc(0, start)}"${typed}"${state.sliceDoc(pos + rest.length)}`;
     const suggestions = suggestAt(text, start + 1);
-    if (!suggestions) return null;
+    if (!suggestions?.options.length) return null;
     const colon = suggestions.kind === 'name' && !/^\s*:/.test(after.slice(rest.length)) ? ': ' : '';
 
     const options = suggestions.options.map(({ value, description }): Completion => ({

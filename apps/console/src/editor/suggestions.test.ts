@@ -12,7 +12,7 @@ function offered(text: string): unknown[] {
 }
 
 test('names are those of the kind of node, without the ones already written', () => {
-  const names = offered('{ "nodes": [{ "type": "window", "keyBy": "url", "|" }] }');
+  const names = offered('{ "nodes": [{ "type": "window", "|"\n "keyBy": "url" }] }');
   expect(names).toEqual(expect.arrayContaining(['input', 'window', 'aggregates', 'allowedLateness']));
   for (const name of ['keyBy', 'type', 'connector']) expect(names).not.toContain(name);
 });

@@ -25,7 +25,12 @@ export interface Suggestions {
 /** What may be written at an offset of a job's text, which need not be complete. */
 export function suggest(root: Schema, text: string, offset: number, topics: readonly string[]): Suggestions {
   const { path, isAtPropertyKey, previousNode } = getLocation(text, offset);
-  const job: unknown = parse(text);
+  // A name that has no colon yet would cost the parser the properties after it.
+  const [from, to] =
+    isAtPropertyKey && previousNode
+      ? [previousNode.offset, previousNode.offset + previousNode.length]
+      : [0, 0];
+  const job: unknown = parse(/^\s*:/.test(text.slice(to)) ? text : text.slice(0, from) + text.slice(to));
   const name = path.at(-1);
 
   // The schemas that could apply to the object or list around the offset, narrowed on the way down.

@@ -30,10 +30,12 @@ export function Notes({ frame, plot, watermark }: NotesProps): ReactNode {
   const late = frame.samples
     .filter((sample) => sample.late)
     .map((sample) => placeOf(plot, sample))
-    .findLast(({ x, y }) => {
+    .findLast(({ x, y }, _, all) => {
+      const covers = (other: { x: number; y: number }): boolean =>
+        other.x > x && other.x < x + NOTE_WIDTH && other.y > y && other.y < y + 46;
       const besideWatermarkNote = y + 40 > plot.bottom - WATERMARK_NOTE.height;
       const room = plot.right - (besideWatermarkNote ? WATERMARK_NOTE.width : 0) - x;
-      return room > NOTE_WIDTH && y + 40 < plot.bottom;
+      return room > NOTE_WIDTH && y + 40 < plot.bottom && !all.some(covers);
     });
 
   return (

@@ -1,6 +1,6 @@
 import { Button, Modal } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { Refusal } from './states.js';
 
 interface ActionDialogProps {
@@ -18,6 +18,11 @@ interface ActionDialogProps {
 
 export function ActionDialog(props: ActionDialogProps): ReactNode {
   const action = useMutation({ mutationFn: props.act, onSuccess: props.onClose });
+  // The focus goes back to the button that opened the dialog, or the menu that did.
+  const [opener] = useState(
+    () => document.querySelector('[aria-haspopup=menu][aria-expanded=true]') ?? document.activeElement,
+  );
+  useEffect(() => () => (opener as HTMLElement | null)?.focus(), [opener]);
   return (
     <Modal opened title={props.title} onClose={props.onClose}>
       <form

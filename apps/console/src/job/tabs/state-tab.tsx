@@ -103,7 +103,8 @@ function KeyPages({ id, node, only }: { id: string; node: string; only: string |
         lines(
           timers.map(({ time, domain }) => (
             <>
-              <time>{times.brief(time, true)}</time> <span className="muted">{domain} time</span>
+              <time>{times.brief(time, true)}</time>{' '}
+              {domain === 'processing' && <span className="muted">by the clock</span>}
             </>
           )),
         ),
