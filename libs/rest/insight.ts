@@ -227,7 +227,7 @@ export type HistoryQuery = z.infer<typeof historyQuerySchema>;
 /** GET /jobs/:id/history */
 export const historySchema = z.object({
   from: time,
-  to: time.describe('Now, or the last report of a job that has ended.'),
+  to: time.describe('Now, or when the job was stopped or ended.'),
   stepMs: count,
   points: z
     .array(rates.extend({ at: time, lagMs: progress.lagMs }))

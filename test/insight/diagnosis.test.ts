@@ -113,6 +113,7 @@ test.concurrent('no-free-slots, until the job is rescaled', async () => {
 
 test.concurrent.for([
   ['backpressure', 'sink is slow', 'out', /waits for "out" \d+% of the time/],
+  ['backpressure', 'step is slow', 'in', /behind on ticks: "in" with the steps chained to it is busy/],
   ['checkpoints-failing', 'commit hangs', null, /No checkpoint has completed for \d+ seconds/],
   ['source-stalled', 'source is down', 'in', /ticks may have more to read/],
   ['no-watermarks', 'generator is mute', 'counts', /ticks has had events but has made none/],
@@ -120,20 +121,21 @@ test.concurrent.for([
   ['restart-loop', 'sink throws', 'out', /restarted \d+ times .*The warehouse is closed\.$/],
   ['job-failed', 'job is wrong', 'out', /The table has no column "n"\.$/],
 ] as const)('%s while the %s, and then no finding at all', async ([code, trouble, node, message]) => {
-  const [file, flag] = ['job.ts', 'flag'].map((name) => join(tempFolder(), name)) as [string, string];
+  const name = trouble.replaceAll(' ', '-');
+  const [file, flag] = ['job.ts', 'flag'].map((base) => join(tempFolder(), base)) as [string, string];
   const source = fileURLToPath(new URL('troubled-job.ts', import.meta.url));
   writeFileSync(
     file,
-    `import { troubledJob } from ${JSON.stringify(source)};\nexport default troubledJob('${code}');`,
+    `import { troubledJob } from ${JSON.stringify(source)};\nexport default troubledJob('${name}');`,
   );
   writeFileSync(flag, '');
   await tm.submit(await bundleFile(file, { params: { trouble, flag } }));
-  expect(await caused(code, code)).toMatchObject({ node, message: expect.stringMatching(message) });
+  expect(await caused(name, code)).toMatchObject({ node, message: expect.stringMatching(message) });
 
   rmSync(flag);
-  if (code === 'job-failed') await tm.api('POST', `/jobs/${code}/resume`, {});
-  const before = (await tm.job(code)).lastCheckpoint?.id ?? 0;
-  await tm.waitForJob(code, 'checkpoints', ({ lastCheckpoint }) => (lastCheckpoint?.id ?? 0) > before + 2);
-  await waitForFindings(tm, code, (findings) => findings.length === 0);
-  await tm.api('POST', `/jobs/${code}/cancel`);
+  if (code === 'job-failed') await tm.api('POST', `/jobs/${name}/resume`, {});
+  const before = (await tm.job(name)).lastCheckpoint?.id ?? 0;
+  await tm.waitForJob(name, 'checkpoints', ({ lastCheckpoint }) => (lastCheckpoint?.id ?? 0) > before + 2);
+  await waitForFindings(tm, name, (findings) => findings.length === 0);
+  await tm.api('POST', `/jobs/${name}/cancel`);
 });

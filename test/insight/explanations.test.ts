@@ -206,6 +206,14 @@ describe('a trial', () => {
     expect([sinks[0]!.total, sinks[0]!.first.length, existsSync(sink.path)]).toEqual([3600, 200, false]);
   });
 
+  test('says so when no event was usable', async () => {
+    await tm.send('timeless', [{ key: 'a', at: 'soon' }]);
+    expect(await trial(countingJob('timeless'))).toMatchObject({
+      deadLetters: { total: 1 },
+      error: expect.stringContaining('soon'),
+    });
+  });
+
   test('says why it cannot run', async () => {
     const job = countingJob('tried');
     const fromFile = {
@@ -245,13 +253,15 @@ testWith(['shared'], 'the advice on real data agrees with runs at the delays tha
   expect(lateWithNone).toBeGreaterThan(108);
 
   const { keep99Ms, keep999Ms, keepAllMs } = advice;
-  const late = await Promise.all([keep99Ms, keep999Ms, keepAllMs].map(runAt));
+  // A delay is rounded up to three digits, so one that is 1% less must not be enough.
+  const [withLess, ...late] = await Promise.all(
+    [Math.floor(keep99Ms * 0.99), keep99Ms, keep999Ms, keepAllMs].map(runAt),
+  );
+  expect(withLess).toBeGreaterThan(108);
   expect(late).toEqual(
     [keep99Ms, keep999Ms, keepAllMs].map((ms) => advice.lateAt.find(({ delayMs }) => delayMs === ms)?.late),
   );
   expect(late[0]).toBeLessThanOrEqual(108);
   expect(late[1]).toBeLessThanOrEqual(10);
   expect(late[2]).toBe(0);
-  // A delay is rounded up to three digits, so one that is 1% less must not be enough.
-  expect(await runAt(Math.floor(keep99Ms * 0.99))).toBeGreaterThan(108);
 });

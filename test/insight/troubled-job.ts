@@ -5,12 +5,13 @@ import {
   defineJob,
   JobError,
   sinks,
-  sources,
   watermarks,
   windows,
   type Sink,
   type Source,
 } from 'tidemark';
+
+const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
 /** A job that has the trouble `params.trouble` for as long as the file `params.flag` exists. */
 export const troubledJob = (name: string) =>
@@ -26,11 +27,11 @@ export const troubledJob = (name: string) =>
       discover: async () => [{ id: '0' }],
       open: () => ({
         read: async () => {
-          await sleep(100);
+          if (!has('step is slow')) await sleep(100);
           await outlast('source is down');
           return { records: [Date.now()] };
         },
-        hasBacklog: () => has('source is down'),
+        hasBacklog: () => has('source is down') || has('step is slow'),
         close: () => {},
       }),
     };
@@ -41,7 +42,8 @@ export const troubledJob = (name: string) =>
         write: () => {
           if (has('sink throws')) throw new Error('The warehouse is closed.');
           if (has('job is wrong')) throw new JobError('The table has no column "n".');
-          while (has('step blocks')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+          if (has('step is slow')) block(200);
+          while (has('step blocks')) block(50);
         },
         flush: () => (has('sink is slow') ? outlast('sink is slow') : undefined),
         prepareCommit: async () => void (await outlast('commit hangs')),

@@ -64,7 +64,7 @@ export class InsightService {
   async history(ref: string, { range }: HistoryQuery): Promise<History> {
     const { job, figures } = await this.figures.one(ref);
     const rangeMs = toMillis(range, 'range');
-    const to = job.endedAt ? Date.parse(job.endedAt) : figures.now;
+    const to = job.endedAt || job.state === 'SUSPENDED' ? Date.parse(job.stateChangedAt) : figures.now;
     const span = { from: to - rangeMs, to, stepMs: historyStep(rangeMs) };
     return { ...span, points: (await readHistory(this.postgres, [job.id], span)).get(job.id) ?? [] };
   }

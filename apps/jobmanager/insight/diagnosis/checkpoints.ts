@@ -2,9 +2,9 @@ import type { Finding } from '#rest/insight.js';
 import type { Facts } from './facts.js';
 import { roughly, sentence } from './wording.js';
 
-/** How long after it was due a checkpoint may take before it is called overdue. */
-const GRACE_MS = 8000;
-/** Input is noticed up to a report later than it came, and a step of the history is named by its start. */
+/** How long after it was due a checkpoint may take before it is called overdue. It includes `BLUR_MS`. */
+const GRACE_MS = 10_000;
+/** A report is written a little after its input came, by when a checkpoint may have covered that. */
 const BLUR_MS = 2000;
 
 const REMEDY =
@@ -37,11 +37,14 @@ function overdue({ job, figures, history }: Facts): string | undefined {
   const partitions = plan.nodes.flatMap(({ id }) =>
     figures.subtasks(id).flatMap((subtask) => subtask.partitions ?? []),
   );
-  const inputTimes = [
-    ...history.filter((point) => point.in > 0).map((point) => point.at - BLUR_MS),
-    ...partitions.filter(({ records }) => records > 0).map(({ ages }) => now - ages.silentMs),
-  ];
-  const unsavedSince = Math.max(runningSince, Math.min(...inputTimes.filter((at) => at > savedAt)));
+  const silences = partitions.filter(({ records }) => records > 0).map(({ ages }) => ages.silentMs);
+  const latestInput = now - Math.min(...silences) - BLUR_MS;
+  if (latestInput <= savedAt) return undefined;
+  const earlierInput = history.filter((point) => point.in > 0).map((point) => point.at - BLUR_MS);
+  const unsavedSince = Math.max(
+    runningSince,
+    Math.min(latestInput, ...earlierInput.filter((at) => at > savedAt)),
+  );
   if (now - unsavedSince < plan.settings.checkpointIntervalMs + GRACE_MS) return undefined;
   return `No checkpoint has completed for ${roughly(now - Math.max(savedAt, runningSince))}, although events have come since.`;
 }

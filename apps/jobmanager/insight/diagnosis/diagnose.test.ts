@@ -147,9 +147,18 @@ test.each([
   [1, 4, []],
   [2, 4, ['many-late']],
   [10, 1000, []],
-  [30, 1000, ['many-late']],
+  [8, 356, []],
+  [6, 100, ['many-late']],
+  [60, 2000, ['many-late']],
 ])('%i late of %i events gives %j', (late, events, codes) => {
   expect(codesAfter(1, () => ({ win: { account: { in: events, late } } }))).toEqual(codes);
+});
+
+test("a job's name is quoted in a command that a remedy suggests", () => {
+  const [finding] = findingsAfter(1, () => ({ in: { account: { in: 1, rejected: 1 } } }), {
+    job: { name: "Jo's $(job)" },
+  });
+  expect(finding?.remedy).toContain(`tidemark tail 'Jo'\\''s $(job).dead-letters'`);
 });
 
 describe('backpressure', () => {
@@ -215,6 +224,13 @@ describe('failures', () => {
     expect(codesAfter(100, oneEventAt(80), { job })).toEqual(['checkpoints-failing']);
     const history = [{ at: at(80), in: 1, out: 0, late: 0, rejected: 0, lagMs: null }];
     expect(codesAfter(100, oneEventAt(99), { job, history })).toEqual(['checkpoints-failing']);
+  });
+
+  test('input that seems to have come just after the last checkpoint is taken to be in it', () => {
+    const job = { lastCheckpoint: { id: 1, completedAt: iso(at(5) - 300) } };
+    const history = [{ at: at(8), in: 1, out: 0, late: 0, rejected: 0, lagMs: null }];
+    const lastEvent = () => ({ in: { account: { in: 1 }, partitions: [fed('0', 5)] } });
+    expect(codesAfter(40, lastEvent, { job, history })).toEqual([]);
   });
 
   test.each(['FINISHED', 'CANCELED', 'SUSPENDED'] as const)('a job that is %s has no findings', (state) => {

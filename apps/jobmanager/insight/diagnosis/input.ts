@@ -3,7 +3,7 @@ import type { Finding } from '#rest/insight.js';
 import type { PartitionReport } from '#storage/insight/slot-report.js';
 import type { JobFigures } from '../job-figures.js';
 import type { Facts } from './facts.js';
-import { roughly, sourceName } from './wording.js';
+import { roughly, shellWord, sourceName } from './wording.js';
 
 const NEVER_FED_MS = 2000;
 /** A source that has had events is given much longer, as a pause may be its habit. */
@@ -48,7 +48,7 @@ export function noInput(
 function firstEventRemedy(source: PlanNode): string {
   if (source.connector?.connector !== 'topic')
     return 'See that the source names the right place, and that something writes there.';
-  return `Send events to it (tidemark send ${sourceName(source)} FILE). If you have, check the topic's name and where the source starts.`;
+  return `Send events to it (tidemark send ${shellWord(sourceName(source))} FILE). If you have, check the topic's name and where the source starts.`;
 }
 
 export function sourceStalled({ figures }: Facts): Finding[] {

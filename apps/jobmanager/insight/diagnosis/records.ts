@@ -5,11 +5,13 @@ import { sumFlows } from '#storage/insight/slot-report.js';
 import { lastRejectionOf } from '../account.js';
 import type { JobFigures } from '../job-figures.js';
 import type { Facts } from './facts.js';
-import { counted, percent, sentence } from './wording.js';
+import { counted, percent, sentence, shellWord } from './wording.js';
 
-/** A few strays are what the late and dead-letter topics are for. */
+/** A few strays are what the late and dead-letter topics are for. A small share needs a large count, or chance would trip it. */
 function isMany(count: number, of: number): boolean {
-  return count > 0 && (count >= of / 2 || (count >= 5 && count > of * 0.02));
+  return (
+    count > 0 && (count >= of / 2 || (count >= 5 && count > of * 0.05) || (count >= 50 && count > of * 0.02))
+  );
 }
 
 /** Just after a restart there is no latest input yet, and the whole account stands in for it. */
@@ -64,7 +66,7 @@ export function manyRejected({ job, figures }: Facts): Finding[] {
         severity: latest.rejected === latest.in ? 'error' : 'warning',
         node: id,
         message: `"${id}" has rejected ${portion(latest.rejected, latest.in, 'record')}.${reason ? ` The latest reason: ${sentence(reason)}` : ''}`,
-        remedy: `Read them with their reasons (tidemark tail ${job.name}.dead-letters), and mend the input or upgrade the job.`,
+        remedy: `Read them with their reasons (tidemark tail ${shellWord(`${job.name}.dead-letters`)}), and mend the input or upgrade the job.`,
       },
     ];
   });

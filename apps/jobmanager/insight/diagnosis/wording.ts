@@ -42,3 +42,8 @@ export function sentence(text: string): string {
   if (line.length > MAX_QUOTED_LENGTH) return `${line.slice(0, MAX_QUOTED_LENGTH)}…`;
   return /[.!?…]$/.test(line) ? line : `${line}.`;
 }
+
+/** A name as one word of a command that may be pasted into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w.-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -1,10 +1,12 @@
+import { randomUUID } from 'node:crypto';
 import type { Sink } from '#core/connector/sink.js';
 import type { Source, SourceBatch } from '#core/connector/source.js';
 import { toJsonText } from '#core/encoding/json-text.js';
 import { messageOf } from '#core/errors.js';
-import { totalAccounts, unusableInput } from '#core/runtime/accounts.js';
+import type { Json } from '#core/json.js';
+import { totalAccounts } from '#core/runtime/accounts.js';
 import { LocalRun } from '#core/runtime/local-run.js';
-import { toBundle } from '#jobfile/bundle.js';
+import { BUNDLE_FORMAT } from '#jobfile/bundle.js';
 import { loadBundle } from '#jobfile/load-bundle.js';
 import type { Trial } from '#rest/insight.js';
 import type { Run } from '#storage/topics/log.js';
@@ -13,6 +15,8 @@ import { adviceOf } from '../advice.js';
 const MAX_RECORDS = 200;
 const MAX_EXCERPT_CHARS = 256 * 1024;
 const MAX_NOTICES = 100;
+/** A name that no source reads. */
+const OUTPUT_TOPIC = `trial-${randomUUID()}`;
 
 export interface TrialInput {
   /** A valid JSON job whose sources are all topics. */
@@ -42,10 +46,14 @@ class Excerpt implements Sink<unknown> {
 export async function runTrial({ job, topics }: TrialInput): Promise<Trial> {
   const nodes = (job.nodes as { id: string; type: string; input?: unknown }[]).map((node) =>
     node.type === 'sink'
-      ? { id: node.id, type: 'sink', input: node.input, connector: 'topic', topic: 'trial-output' }
+      ? { id: node.id, type: 'sink', input: node.input, connector: 'topic', topic: OUTPUT_TOPIC }
       : node,
   );
-  const build = await loadBundle(toBundle({ ...job, nodes }));
+  const build = await loadBundle({
+    bundleFormat: BUNDLE_FORMAT,
+    kind: 'json',
+    job: { ...job, nodes } as Json,
+  });
   const { plan } = build();
   const sinks = new Map(
     plan.nodes.filter(({ type }) => type === 'sink').map(({ id }) => [id, new Excerpt()]),
@@ -79,7 +87,7 @@ export async function runTrial({ job, topics }: TrialInput): Promise<Trial> {
     }),
     advice: adviceOf(plan, disorder, (id) => accounts.get(id)?.late ?? 0).nodes,
     notices: [...notices],
-    error: failure ?? unusableInput(plan, statuses),
+    error: failure,
   };
 }
 
