@@ -4,7 +4,11 @@ import { parseDuration } from '#core/time/duration.js';
 
 export const MAX_PARTITIONS = 256;
 
-export const topicNameSchema = z.string().regex(TOPIC_NAME, TOPIC_NAME_RULE);
+/** The rule is published in words, as tools that read OpenAPI do not all know Unicode classes in a pattern. */
+export const topicNameSchema = z
+  .string()
+  .refine((name) => TOPIC_NAME.test(name), TOPIC_NAME_RULE)
+  .meta({ description: TOPIC_NAME_RULE, minLength: 1, maxLength: 200 });
 
 const duration = z
   .union([z.int().min(1), z.string().regex(/^\d+(\.\d+)? ?(ms|s|m|h|d)$/)], 'Give a duration such as "7d"')
