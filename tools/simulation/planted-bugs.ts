@@ -14,17 +14,11 @@ export const BUGS: Readonly<Record<string, Bug>> = {
     right: /await (store\.save\(.*\));/,
     wrong: '$1.catch((error) => this.end(error));',
   },
-  /** A delayed snapshot of an earlier attempt is taken for one of the live attempt. */
-  'stale-snapshot': {
-    file: 'apps/jobmanager/scheduling/managed-job.js',
-    right: /attempt !== job\.actual\.attempt\?\.number/,
-    wrong: "(event.type === 'progress' && $&)",
-  },
-  /** A new leader assumes that a barrier that it inherited came after all the changes that it knows of. */
-  'inherited-barrier': {
+  /** A checkpoint is complete as soon as one task manager has sent its snapshots. */
+  'partial-checkpoint': {
     file: 'apps/jobmanager/checkpoints/coordinator.js',
-    right: /inherited \? -1 : /,
-    wrong: '',
+    right: /snapshots\.size < situation\.parallelism/,
+    wrong: 'snapshots.size === 0',
   },
   /** A restored sink does not repeat the commit of its checkpoint. */
   'forgotten-commit': {

@@ -20,7 +20,7 @@ test.each(Object.keys(BUGS))(
   'the planted bug %s is caught, and its seed replays it',
   { timeout: 300_000 },
   (bug) => {
-    const found = simulate('--plant', bug);
+    const found = simulate('--plant', bug, '--seeds', '200');
     const [verdict, seed] = /^Seed (\d+) failed.*/m.exec(found.stdout) ?? [];
     expect(verdict, found.stderr).toBeDefined();
     expect(simulate('--plant', bug, '--replay', seed!).stdout).toContain(verdict);
