@@ -37,7 +37,8 @@ export class JobProcess implements LocalSlots {
   private readonly inspections = new Map<number, (answer: InspectionAnswer) => void>();
   private readonly channels = new Map<string, () => void>();
   private calls = 0;
-  private unansweredLeases = 0;
+  /** Counted from its first answer. A start may be slow on a busy machine, and the leader limits how slow. */
+  private unansweredLeases: number | undefined;
   private failure: AttemptFailure | undefined;
   private isStopped = false;
   private endTurn = (): void => undefined;
@@ -70,7 +71,7 @@ export class JobProcess implements LocalSlots {
   renewLease(): void {
     if (!this.child) return;
     this.send({ type: 'lease' });
-    if (++this.unansweredLeases * HEARTBEAT_MS > LEASE_MS) {
+    if (this.unansweredLeases !== undefined && ++this.unansweredLeases * HEARTBEAT_MS > LEASE_MS) {
       this.fail(passingFailure('crash', `The job's process did not answer for ${LEASE_MS / 1000} s.`));
     }
   }
