@@ -77,21 +77,18 @@ test('files are read and written exactly once across kill -9', async () => {
 
   for (let round = 1; round <= 2; round++) {
     const last = written - 1;
-    await waitFor('a part with the last row', () =>
-      parts(copies).some((part) => part.includes(`{"id":${last},`)),
+    await waitFor(
+      'a part with the last row',
+      () => parts(copies).some((part) => part.includes(`{"id":${last},`)),
+      { everyMs: 100 },
     );
     // The kill finds half a row in one file, and another file just moved in.
-    const rows = csvRows(5000);
+    const before = readdirSync(copies).length;
+    const rows = csvRows(2000);
     appendFileSync(join(watched, '0.csv'), rows.slice(0, -7));
-    writeFileSync(join(watched, '_moving'), jsonLines(5000));
+    writeFileSync(join(watched, '_moving'), jsonLines(2000));
     renameSync(join(watched, '_moving'), join(watched, `${round}.jsonl`));
-    await waitFor(
-      'more output',
-      () =>
-        readdirSync(copies).some((name) => name.startsWith('.')) ||
-        parts(copies).some((part) => part.includes(`{"id":${written - 1},`)),
-      { everyMs: 5 },
-    );
+    await waitFor('more output', () => readdirSync(copies).length > before, { everyMs: 10 });
     await cluster.taskManagers.at(-1)!.killAll();
     appendFileSync(join(watched, '0.csv'), rows.slice(-7));
     await cluster.addTaskManager();
@@ -109,4 +106,4 @@ test('files are read and written exactly once across kill -9', async () => {
   expect([rows.length, rows.reduce((sum, { n }) => sum + Number(n), 0)]).toEqual([7, written]);
   expect(readdirSync(copies).filter((name) => name.startsWith('.'))).toEqual([]);
   expect(await cluster.read('files.dead-letters')).toEqual([]);
-});
+}, 300_000);

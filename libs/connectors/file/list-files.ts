@@ -4,7 +4,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import { JobError, messageOf } from '#core/errors.js';
 
 /** Each is open at once, with a watermark and a buffer of its own. */
-export const MAX_FILES = 10_000;
+const MAX_FILES = 10_000;
 
 export interface Listing {
   /** The folder that the names are relative to. */
