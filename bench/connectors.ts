@@ -39,14 +39,17 @@ async function write(connector: string, sink: Sink<object>): Promise<void> {
 async function read(connector: string, source: Source<unknown>): Promise<void> {
   const reader = await openReader(source);
   await measure(connector, async () => {
-    for (let seen = 0; seen < rows; ) seen += (await reader.read())!.records.length;
+    for (let seen = 0; seen < rows;) seen += (await reader.read())!.records.length;
   });
 }
 
 try {
   const url = await freshDatabase();
   await write('postgres sink, append', postgresSink({ url, table: 'appended' }));
-  await write('postgres sink, upsert', postgresSink({ url, table: 'upserted', mode: 'upsert', primaryKey: ['id'] }));
+  await write(
+    'postgres sink, upsert',
+    postgresSink({ url, table: 'upserted', mode: 'upsert', primaryKey: ['id'] }),
+  );
 
   const stream = { url: (await startRedis()).url, stream: 'rows' };
   await write('redis sink, exactly once', redisSink(stream));

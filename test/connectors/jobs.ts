@@ -7,7 +7,15 @@ export const IN_SECONDS = { timestamp: { field: 'at', unit: 's' }, watermarks: {
 
 /** The node `counts`, which counts the events of `in` by key. */
 export function countsNode(window: object = { type: 'tumbling', size: '10s' }, more: object = {}): object {
-  return { id: 'counts', type: 'window', input: 'in', keyBy: 'key', window, aggregates: { count: { fn: 'count' } }, ...more };
+  return {
+    id: 'counts',
+    type: 'window',
+    input: 'in',
+    keyBy: 'key',
+    window,
+    aggregates: { count: { fn: 'count' } },
+    ...more,
+  };
 }
 
 /** `events('a@1 b@2')` */
@@ -18,11 +26,15 @@ export function events(text: string): { key: string; at: number }[] {
 /** Rows of counts, sorted, each as `a [0,10)=2`. */
 export function shown(rows: readonly any[]): string[] {
   const seconds = (time: string | Date): number => new Date(time).getTime() / 1000;
-  return rows.map((row) => `${row.key} [${seconds(row.windowStart)},${seconds(row.windowEnd)})=${row.count}`).sort();
+  return rows
+    .map((row) => `${row.key} [${seconds(row.windowStart)},${seconds(row.windowEnd)})=${row.count}`)
+    .sort();
 }
 
 /** Sends numbered records without a break. `stop` gives all that were sent. */
-export function feed(send: (records: { n: number }[]) => Promise<unknown>): { stop(): Promise<{ n: number }[]> } {
+export function feed(send: (records: { n: number }[]) => Promise<unknown>): {
+  stop(): Promise<{ n: number }[]>;
+} {
   let [sent, stopped] = [0, false];
   const feeding = (async () => {
     for (; !stopped; sent += 20) {

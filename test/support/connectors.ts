@@ -46,13 +46,21 @@ export async function openWriter<T>(sink: Sink<T>, context = connectorContext())
 }
 
 /** Writes records and passes a barrier. The result has been through JSON, as in a checkpoint. */
-export async function prepare<T>(writer: SinkWriter<T>, checkpoint: number, records: readonly T[]): Promise<Json> {
+export async function prepare<T>(
+  writer: SinkWriter<T>,
+  checkpoint: number,
+  records: readonly T[],
+): Promise<Json> {
   for (const record of records) writer.write(record, NaN);
   await writer.flush?.();
   return JSON.parse(JSON.stringify((await writer.prepareCommit!(checkpoint)) ?? null)) as Json;
 }
 
-export async function writeAndCommit<T>(writer: SinkWriter<T>, checkpoint: number, records: readonly T[]): Promise<void> {
+export async function writeAndCommit<T>(
+  writer: SinkWriter<T>,
+  checkpoint: number,
+  records: readonly T[],
+): Promise<void> {
   const prepared = await prepare(writer, checkpoint, records);
   if (prepared !== null) await writer.commit!(prepared);
 }
@@ -85,7 +93,8 @@ export async function readUntil<T>(
     if (!batch) break;
     reading.records.push(...batch.records);
     reading.timestamps.push(...(batch.timestamps ?? []));
-    for (const bad of batch.unreadable ?? []) reading.unreadable.push({ ...bad, raw: Buffer.from(bad.raw).toString() });
+    for (const bad of batch.unreadable ?? [])
+      reading.unreadable.push({ ...bad, raw: Buffer.from(bad.raw).toString() });
     reading.position = batch.position;
   } while (!done(reading));
   return reading;

@@ -3,7 +3,9 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { onCleanup } from './cleanup.js';
 
 /** Listens on loopback as `nc -lk` does. `connections` grows with each client. */
-export async function startLineServer(port = 0): Promise<{ host: string; port: number; connections: Socket[] }> {
+export async function startLineServer(
+  port = 0,
+): Promise<{ host: string; port: number; connections: Socket[] }> {
   const connections: Socket[] = [];
   const server = createServer((socket) => connections.push(socket.on('error', () => undefined).resume()));
   await once(server.listen(port, '127.0.0.1'), 'listening');

@@ -18,7 +18,11 @@ export async function startReceiver(
   const requests: Received[] = [];
   const server = createServer((request, response) => {
     text(request).then(
-      (body) => answer(response, requests.push({ path: request.url!, headers: request.headers, body, at: performance.now() }) - 1),
+      (body) =>
+        answer(
+          response,
+          requests.push({ path: request.url!, headers: request.headers, body, at: performance.now() }) - 1,
+        ),
       () => response.destroy(),
     );
   }).listen(0, '127.0.0.1');

@@ -69,7 +69,14 @@ function encodeRecords(messages: readonly Message[]): Buffer {
     const timeDelta = timestamp - messages[0]!.timestamp;
     const valueLength = Buffer.byteLength(value);
     const headers = 1 + (id ? withLength(ID_HEADER.length) + withLength(id.length) : 0);
-    varint(1 + varintSize(timeDelta) + varintSize(index) + withLength(key?.length ?? 0) + withLength(valueLength) + headers);
+    varint(
+      1 +
+        varintSize(timeDelta) +
+        varintSize(index) +
+        withLength(key?.length ?? 0) +
+        withLength(valueLength) +
+        headers,
+    );
     out[at++] = 0; // A record's own attributes are unused.
     varint(timeDelta);
     varint(index);

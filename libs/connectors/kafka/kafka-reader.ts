@@ -69,11 +69,14 @@ export class KafkaReader<T> implements PartitionReader<T> {
       return this.toBatch([]);
     }
     // A silent partition gives no batches: one that waits to be processed would count against its idleness.
-    for (const from = this.offset; this.offset < this.end; ) {
+    for (const from = this.offset; this.offset < this.end;) {
       if (this.draining && this.end === Infinity) await this.persist(() => this.locate());
       else if (!this.batch) await this.persist(() => this.fetch());
       const records = this.take();
-      const caughtUp = this.backlog.answered(!this.batch && this.offset >= this.highWatermark, this.fetchedAt);
+      const caughtUp = this.backlog.answered(
+        !this.batch && this.offset >= this.highWatermark,
+        this.fetchedAt,
+      );
       if (caughtUp || this.offset !== from || records.length > 0) return this.toBatch(records);
     }
     return null;

@@ -63,9 +63,7 @@ class KafkaDestination<T> implements Destination<T>, EagerDestination<T> {
 
   send(rows: readonly string[]): Promise<void> {
     const { compression } = this.settings;
-    return this.persist((topic) =>
-      produce(this.cluster, topic, this.toMessages(rows, topic), compression),
-    );
+    return this.persist((topic) => produce(this.cluster, topic, this.toMessages(rows, topic), compression));
   }
 
   deliver({ writer, sequence, rows }: Chunk): Promise<void> {

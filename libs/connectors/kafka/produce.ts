@@ -20,7 +20,12 @@ const TIMEOUT_MS = 25_000;
 /** A topic's max.message.bytes, 1 MiB by default, limits a whole batch. */
 const REQUEST_BYTES = 256 * 1024;
 
-const produceApi = createAPI<Parameters<typeof createRequest>, unknown>(0, 9, createRequest, produceV9.parseResponse);
+const produceApi = createAPI<Parameters<typeof createRequest>, unknown>(
+  0,
+  9,
+  createRequest,
+  produceV9.parseResponse,
+);
 
 /** Writes messages to their partitions' leaders, each partition's in order. */
 export async function produce(
@@ -37,7 +42,10 @@ export async function produce(
   };
   const sendInTurn = async (requests: readonly Request[]): Promise<void> => {
     for (const { byPartition } of requests) {
-      const batches: Batches = [...byPartition].map(([partition, batch]) => [partition, encode(partition, batch)]);
+      const batches: Batches = [...byPartition].map(([partition, batch]) => [
+        partition,
+        encode(partition, batch),
+      ]);
       await cluster.call(leaderOf(topic, batches[0]![0]), (connection) =>
         produceApi.async(connection, transaction?.transactionalId ?? null, cluster.settings.topic, batches),
       );
@@ -59,7 +67,8 @@ function requestsByLeader(messages: readonly Message[], topic: Topic): Request[]
   for (const message of messages) {
     const requests = (byPartition[message.partition] ??= requestsFor(message.partition));
     const bytes = sizeOf(message);
-    if ((requests.at(-1)?.bytes ?? Infinity) + bytes > REQUEST_BYTES) requests.push({ byPartition: new Map(), bytes: 0 });
+    if ((requests.at(-1)?.bytes ?? Infinity) + bytes > REQUEST_BYTES)
+      requests.push({ byPartition: new Map(), bytes: 0 });
     const request = requests.at(-1)!;
     if (!request.byPartition.has(message.partition)) request.byPartition.set(message.partition, []);
     request.byPartition.get(message.partition)!.push(message);

@@ -11,19 +11,25 @@ const message = (value: string, more: Partial<Message> = {}): Message => ({
   ...more,
 });
 
-test.each(['none', 'gzip', 'lz4'] as const)('a batch reads back as written, with compression %s', (compression) => {
-  const messages = [
-    message('é'.repeat(100), { timestamp: 1_767_225_600_000, key: Buffer.from('k'), id: 'first' }),
-    message('', { timestamp: 0, key: Buffer.alloc(0) }),
-    ...Array.from({ length: 200 }, (_, n) => message('x'.repeat(n), { timestamp: 2 ** (n % 45) })),
-  ];
-  const [batch] = readCommitted(encodeBatch(messages, compression, undefined), []);
-  expect(batch!.nextOffset).toBe(202);
-  expect(batch!.records.map(({ key, value, timestamp }) => [key, String(value), timestamp])).toEqual(
-    messages.map(({ key, value, timestamp }) => [key ?? null, value, timestamp]),
-  );
-  expect(batch!.records.slice(0, 2).map(readHeaders)).toEqual([[['tidemark-id', Buffer.from('first')]], []]);
-});
+test.each(['none', 'gzip', 'lz4'] as const)(
+  'a batch reads back as written, with compression %s',
+  (compression) => {
+    const messages = [
+      message('é'.repeat(100), { timestamp: 1_767_225_600_000, key: Buffer.from('k'), id: 'first' }),
+      message('', { timestamp: 0, key: Buffer.alloc(0) }),
+      ...Array.from({ length: 200 }, (_, n) => message('x'.repeat(n), { timestamp: 2 ** (n % 45) })),
+    ];
+    const [batch] = readCommitted(encodeBatch(messages, compression, undefined), []);
+    expect(batch!.nextOffset).toBe(202);
+    expect(batch!.records.map(({ key, value, timestamp }) => [key, String(value), timestamp])).toEqual(
+      messages.map(({ key, value, timestamp }) => [key ?? null, value, timestamp]),
+    );
+    expect(batch!.records.slice(0, 2).map(readHeaders)).toEqual([
+      [['tidemark-id', Buffer.from('first')]],
+      [],
+    ]);
+  },
+);
 
 test('a batch that the fetch cut off is left for the next, wherever the cut is', () => {
   const batch = encodeBatch([message('one')], 'none', undefined);

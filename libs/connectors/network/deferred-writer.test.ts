@@ -8,16 +8,22 @@ function setUp() {
   const answers: (() => void)[] = [];
   const checkpoint = { start: () => {} };
   const checkpointStarted = () => new Promise<void>((resolve) => (checkpoint.start = resolve));
-  const deliver = (chunk: Chunk) => new Promise<void>((resolve) => (delivered.push(chunk), answers.push(resolve)));
-  const writer = new DeferredWriter<string>({ encode: String, deliver, close() {} }, connectorContext({ checkpointStarted }), {
-    chunkRows: 2,
-    heldRows: 4,
-  });
+  const deliver = (chunk: Chunk) =>
+    new Promise<void>((resolve) => (delivered.push(chunk), answers.push(resolve)));
+  const writer = new DeferredWriter<string>(
+    { encode: String, deliver, close() {} },
+    connectorContext({ checkpointStarted }),
+    {
+      chunkRows: 2,
+      heldRows: 4,
+    },
+  );
   const answer = async () => (answers.shift()!(), turn());
   return { writer, delivered, answer, checkpoint };
 }
 
-const isSettled = (promise: unknown) => Promise.race([Promise.resolve(promise).then(() => true), turn(false)]);
+const isSettled = (promise: unknown) =>
+  Promise.race([Promise.resolve(promise).then(() => true), turn(false)]);
 
 test('rows wait for their checkpoint, and come in chunks with rising sequences', async () => {
   const { writer, delivered, answer } = setUp();

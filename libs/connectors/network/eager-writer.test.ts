@@ -4,7 +4,8 @@ import { EagerWriter } from './eager-writer.js';
 
 function setUp() {
   const sends: { rows: readonly string[]; resolve(): void; reject(error: Error): void }[] = [];
-  const send = (rows: readonly string[]) => new Promise<void>((resolve, reject) => sends.push({ rows, resolve, reject }));
+  const send = (rows: readonly string[]) =>
+    new Promise<void>((resolve, reject) => sends.push({ rows, resolve, reject }));
   return { sends, writer: new EagerWriter<string>({ encode: String, send, close() {} }) };
 }
 

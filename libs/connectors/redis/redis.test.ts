@@ -4,7 +4,16 @@ import { beforeAll, expect, test } from 'vitest';
 import { JobError } from '#core/errors.js';
 import { makeCertificate } from '../../../test/support/certificates.js';
 import { onCleanup } from '../../../test/support/cleanup.js';
-import { connectorContext, failureOf, numbered, openReader, openWriter, prepare, readUntil, writeAndCommit } from '../../../test/support/connectors.js';
+import {
+  connectorContext,
+  failureOf,
+  numbered,
+  openReader,
+  openWriter,
+  prepare,
+  readUntil,
+  writeAndCommit,
+} from '../../../test/support/connectors.js';
 import { describeWith } from '../../../test/support/needs.js';
 import { startRedis } from '../../../test/support/redis.js';
 import { waitFor } from '../../../test/support/wait.js';
@@ -30,7 +39,9 @@ describeWith(['redis', 'openssl'], 'Redis Streams', () => {
     await add('resumed', numbered(3000));
     const first = await readUntil(reader, ({ records }) => records.length > 0);
     expect(reader.hasBacklog!()).toBe(true);
-    expect([...first.records, ...(await read('resumed', {}, first.position)).records]).toEqual(numbered(3000));
+    expect([...first.records, ...(await read('resumed', {}, first.position)).records]).toEqual(
+      numbered(3000),
+    );
   });
 
   test('an entry is its fields, or the JSON in its only field, or the field that is named', async () => {
@@ -77,7 +88,8 @@ describeWith(['redis', 'openssl'], 'Redis Streams', () => {
 
   test('attempts that race to commit the same rows add them once', async () => {
     const { jobId } = connectorContext();
-    const open = (attempt: number) => openWriter(redisSink({ url, stream: 'raced' }), connectorContext({ jobId, attempt }));
+    const open = (attempt: number) =>
+      openWriter(redisSink({ url, stream: 'raced' }), connectorContext({ jobId, attempt }));
     const [stale, successor] = [await open(1), await open(2)];
     // Far into a job's life, where a sequence has more digits than Lua prints.
     const prepared = await prepare(stale, 4e9, numbered(2500));
@@ -89,7 +101,9 @@ describeWith(['redis', 'openssl'], 'Redis Streams', () => {
   });
 
   test('at least once, rows are there by the barrier, and maxLength trims', async () => {
-    const writer = await openWriter(redisSink({ url, stream: 'eager', field: 'row', delivery: 'at-least-once', maxLength: 100 }));
+    const writer = await openWriter(
+      redisSink({ url, stream: 'eager', field: 'row', delivery: 'at-least-once', maxLength: 100 }),
+    );
     expect(await prepare(writer, 1, numbered(1000))).toBeNull();
     expect((await redis.xrevrange('eager', '+', '-', 'COUNT', 1))[0]![1]).toEqual(['row', '{"n":999}']);
     expect(await redis.xlen('eager')).toBeLessThan(300);
@@ -98,13 +112,19 @@ describeWith(['redis', 'openssl'], 'Redis Streams', () => {
   test('a wrong password, database or key fails the job, and no password is shown', async () => {
     await redis.set('plain', 'x');
     const wrong = [
-      [{ url: url.replace('s3cret', 'wr0ng'), stream: 's' }, /^Cannot connect to Redis at 127.0.0.1:\d+: WRONGPASS/],
+      [
+        { url: url.replace('s3cret', 'wr0ng'), stream: 's' },
+        /^Cannot connect to Redis at 127.0.0.1:\d+: WRONGPASS/,
+      ],
       [{ url: url.replace(/\/\/.*@/, '//'), stream: 's' }, /NOAUTH/],
       [{ url: `${url}00`, stream: 's' }, /DB index is out of range/],
       [{ url, stream: 'plain' }, /WRONGTYPE/],
     ] as const;
     for (const [options, message] of wrong) {
-      for (const failure of [await failureOf(openWriter(redisSink(options))), await failureOf(openReader(redisSource(options)))]) {
+      for (const failure of [
+        await failureOf(openWriter(redisSink(options))),
+        await failureOf(openReader(redisSource(options))),
+      ]) {
         expect(failure).toBeInstanceOf(JobError);
         expect(failure.message).toMatch(message);
         expect(inspect(failure, { depth: null })).not.toMatch(/wr0ng|s3cret/);
@@ -116,13 +136,17 @@ describeWith(['redis', 'openssl'], 'Redis Streams', () => {
     const { cert, paths } = makeCertificate();
     const server = await startRedis({ tls: paths });
     const options = { url: server.url, stream: 'secure', tls: { ca: cert } };
-    await expect(openReader(redisSource({ ...options, tls: true, retryFor: 1 }))).rejects.toThrow(/self.signed/);
+    await expect(openReader(redisSource({ ...options, tls: true, retryFor: 1 }))).rejects.toThrow(
+      /self.signed/,
+    );
     const context = connectorContext();
     const reader = await openReader(redisSource(options), { context });
     await readUntil(reader);
     await server.stop();
     const reading = readUntil(reader, ({ records }) => records.length > 0);
-    await waitFor('a warning', () => context.logs.some((line) => /^warn: Cannot read from Redis.*ECONNREFUSED/.test(line)));
+    await waitFor('a warning', () =>
+      context.logs.some((line) => /^warn: Cannot read from Redis.*ECONNREFUSED/.test(line)),
+    );
     expect(reader.hasBacklog!()).toBe(true);
     await server.start();
     await writeAndCommit(await openWriter(redisSink(options)), 1, numbered(1));

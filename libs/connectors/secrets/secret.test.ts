@@ -27,7 +27,9 @@ test('a wrong URL is refused without being repeated', () => {
 });
 
 test('a URL that was copied from a redacted job is refused', () => {
-  expect(() => parseOptions(urlOption(['redis']), 'redis://:***@db', 'sink')).toThrow('Write the secret again');
+  expect(() => parseOptions(urlOption(['redis']), 'redis://:***@db', 'sink')).toThrow(
+    'Write the secret again',
+  );
 });
 
 test('a plan shows a URL without its login', () => {

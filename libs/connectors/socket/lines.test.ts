@@ -7,9 +7,14 @@ test('lines are the same wherever the bytes are cut', () => {
   for (let size = 1; size <= bytes.length; size++) {
     const splitter = new LineSplitter();
     const lines = [];
-    for (let at = 0; at < bytes.length; at += size) lines.push(...splitter.push(bytes.subarray(at, at + size)));
+    for (let at = 0; at < bytes.length; at += size)
+      lines.push(...splitter.push(bytes.subarray(at, at + size)));
     lines.push(...splitter.end());
-    expect(lines.map(({ number, bytes: line }) => `${number} ${line}`)).toEqual(['1 one', '3 zwölf', '5 last']);
+    expect(lines.map(({ number, bytes: line }) => `${number} ${line}`)).toEqual([
+      '1 one',
+      '3 zwölf',
+      '5 last',
+    ]);
   }
 });
 

@@ -7,7 +7,10 @@ export function asMessages(records: readonly unknown[], partition = 0): TestMess
 }
 
 /** A topic's committed messages, one partition after another. */
-export async function readTopic<T = any>({ brokers }: KafkaBroker, topic: string): Promise<KafkaMessage<T>[]> {
+export async function readTopic<T = any>(
+  { brokers }: KafkaBroker,
+  topic: string,
+): Promise<KafkaMessage<T>[]> {
   const attempt = new AbortController();
   const context = connectorContext({ signal: attempt.signal });
   const source = kafkaSource<T>({ brokers, topic, envelope: true });

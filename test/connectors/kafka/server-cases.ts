@@ -10,12 +10,30 @@ export function serverCases(kafka: () => KafkaBroker): void {
   let tidemark: Embedded;
   beforeAll(async () => void (tidemark = await startEmbedded()));
 
-  const node = (id: string, topic: string, more: object) => ({ id, connector: 'kafka', brokers: kafka().brokers, topic, ...more });
+  const node = (id: string, topic: string, more: object) => ({
+    id,
+    connector: 'kafka',
+    brokers: kafka().brokers,
+    retryFor: '5m',
+    topic,
+    ...more,
+  });
   const submitCounts = async (name: string, partitions: number, text: string, watermarks = {}) => {
     const topic = await kafka().createTopic(partitions);
     await kafka().send(topic, asMessages(events(text)));
-    const source = node('in', topic, { type: 'source', ...IN_SECONDS, watermarks: { maxOutOfOrderness: 0, ...watermarks } });
-    return tidemark.submit({ name, nodes: [source, countsNode(), { id: 'out', type: 'sink', input: 'counts', connector: 'topic', topic: name }] });
+    const source = node('in', topic, {
+      type: 'source',
+      ...IN_SECONDS,
+      watermarks: { maxOutOfOrderness: 0, ...watermarks },
+    });
+    return tidemark.submit({
+      name,
+      nodes: [
+        source,
+        countsNode(),
+        { id: 'out', type: 'sink', input: 'counts', connector: 'topic', topic: name },
+      ],
+    });
   };
   const finding = (id: string, code: string) =>
     waitFor(code, async () => {
@@ -41,7 +59,11 @@ export function serverCases(kafka: () => KafkaBroker): void {
   });
 
   test('a copy is exact through kill -9 of Tidemark and of the broker, a new partition and a rescale', async () => {
-    const [input, once, often] = [await kafka().createTopic(2), await kafka().createTopic(2), await kafka().createTopic()];
+    const [input, once, often] = [
+      await kafka().createTopic(2),
+      await kafka().createTopic(2),
+      await kafka().createTopic(),
+    ];
     const id = await tidemark.submit({
       name: 'copy',
       parallelism: 2,
@@ -55,12 +77,16 @@ export function serverCases(kafka: () => KafkaBroker): void {
     let partitions = 2;
     const producer = kafka().producer();
     const feeder = feed((records) =>
-      producer.send({ messages: records.map(({ n }) => ({ topic: input, partition: n % partitions, value: `{"n":${n}}` })) }),
+      producer.send({
+        messages: records.map(({ n }) => ({ topic: input, partition: n % partitions, value: `{"n":${n}}` })),
+      }),
     );
     const progress = async () => {
       const committed = async () => (await readTopic(kafka(), input)).length;
       const target = (await committed()) + 100;
-      await waitFor('more output', async () => (await readTopic(kafka(), once)).length > target, { everyMs: 300 });
+      await waitFor('more output', async () => (await readTopic(kafka(), once)).length > target, {
+        everyMs: 300,
+      });
     };
 
     await progress();
@@ -75,7 +101,9 @@ export function serverCases(kafka: () => KafkaBroker): void {
     await progress();
     expect(await tidemark.job(id)).toMatchObject({ attempt, state: 'RUNNING' });
 
-    await kafka().admin((admin) => admin.createPartitions({ topics: [{ name: input, count: 3, assignments: null }] }));
+    await kafka().admin((admin) =>
+      admin.createPartitions({ topics: [{ name: input, count: 3, assignments: null }] }),
+    );
     await kafka().awaitPartitions(input, 3);
     producer.clearMetadata();
     partitions = 3;
@@ -85,7 +113,8 @@ export function serverCases(kafka: () => KafkaBroker): void {
     const sent = await feeder.stop();
     await tidemark.drain(id);
 
-    const numbersIn = async (topic: string) => (await readTopic(kafka(), topic)).map(({ value }) => value.n).sort((a, b) => a - b);
+    const numbersIn = async (topic: string) =>
+      (await readTopic(kafka(), topic)).map(({ value }) => value.n).sort((a, b) => a - b);
     // The test's own producer may have repeated a batch when the broker died, so the input is the measure.
     const expected = await numbersIn(input);
     expect(new Set(expected).size).toBe(sent.length);

@@ -2,7 +2,14 @@ import { compatibilityPartitioner } from '@platformatic/kafka';
 import { expect, test } from 'vitest';
 import { kafkaSink, type KafkaSinkOptions } from '#connectors/kafka/kafka.js';
 import { JobError } from '#core/errors.js';
-import { connectorContext, failureOf, numbered, openWriter, prepare, writeAndCommit } from '../../support/connectors.js';
+import {
+  connectorContext,
+  failureOf,
+  numbered,
+  openWriter,
+  prepare,
+  writeAndCommit,
+} from '../../support/connectors.js';
 import type { KafkaBroker } from '../../support/kafka.js';
 import { waitFor } from '../../support/wait.js';
 import { readTopic } from './messages.js';
@@ -25,7 +32,10 @@ export function sinkCases(kafka: () => KafkaBroker): void {
     const prepared = await prepare(stale, 2, numbered(11_000, 10));
     await prepare(stale, 3, [{ n: 'of a checkpoint that never completed' }]);
 
-    const other = await openWriter(sinkOf(topic), connectorContext({ jobId: first.jobId, attempt: 2, subtask: 1 }));
+    const other = await openWriter(
+      sinkOf(topic),
+      connectorContext({ jobId: first.jobId, attempt: 2, subtask: 1 }),
+    );
     await Promise.all([stale.commit!(prepared), other.commit!(prepared)]);
     const successor = await openWriter(sinkOf(topic), connectorContext({ jobId: first.jobId, attempt: 3 }));
     await successor.commit!(prepared);
@@ -49,25 +59,32 @@ export function sinkCases(kafka: () => KafkaBroker): void {
     expect(failure.message).toMatch(/MESSAGE_TOO_LARGE.*max\.message\.bytes/);
 
     const configs = [{ name: 'max.message.bytes', value: '1000000' }];
-    await kafka().admin((admin) => admin.alterConfigs({ resources: [{ resourceType: 2, resourceName: topic, configs }] }));
+    await kafka().admin((admin) =>
+      admin.alterConfigs({ resources: [{ resourceType: 2, resourceName: topic, configs }] }),
+    );
     const resumed = await openWriter(sinkOf(topic));
     await waitFor('the new limit', () => resumed.commit!(prepared).then(() => true));
     expect((await awaitMessages(topic, 2)).map(({ value }) => value.length)).toEqual([7, 400_002]);
   });
 
-  test.each(['gzip', 'lz4'] as const)('puts a key where the Java client would, compressed by %s', async (compression) => {
-    const topic = await kafka().createTopic(5);
-    const rows = ['a', 'tab\there', 'é', 7, ['x', 1]].map((key) => ({ key }));
-    await writeAndCommit(await openWriter(sinkOf(topic, { compression })), 1, rows);
-    const messages = await awaitMessages(topic, rows.length);
-    expect(messages.map(({ key }) => key).sort()).toEqual(['7', '["x",1]', 'a', 'tab\there', 'é']);
-    for (const { key, partition } of messages)
-      expect(partition).toBe(compatibilityPartitioner({} as never, Buffer.from(key!)) % 5);
-  });
+  test.each(['gzip', 'lz4'] as const)(
+    'puts a key where the Java client would, compressed by %s',
+    async (compression) => {
+      const topic = await kafka().createTopic(5);
+      const rows = ['a', 'tab\there', 'é', 7, ['x', 1]].map((key) => ({ key }));
+      await writeAndCommit(await openWriter(sinkOf(topic, { compression })), 1, rows);
+      const messages = await awaitMessages(topic, rows.length);
+      expect(messages.map(({ key }) => key).sort()).toEqual(['7', '["x",1]', 'a', 'tab\there', 'é']);
+      for (const { key, partition } of messages)
+        expect(partition).toBe(compatibilityPartitioner({} as never, Buffer.from(key!)) % 5);
+    },
+  );
 
   test('at least once, has rows in the log by the barrier, with their event time if asked', async () => {
     const topic = await kafka().createTopic();
-    const writer = await openWriter(sinkOf(topic, { delivery: 'at-least-once', eventTime: true, key: (row) => row.id }));
+    const writer = await openWriter(
+      sinkOf(topic, { delivery: 'at-least-once', eventTime: true, key: (row) => row.id }),
+    );
     writer.write({ id: 'past' }, 9999);
     writer.write({ id: 'future' }, Date.now() + 86_400_000);
     expect(await writer.prepareCommit!(1)).toBeUndefined();
