@@ -8,6 +8,7 @@ import {
   type AggregateFunction,
   type KeyedProcessFunction,
   type Sink,
+  type Source,
 } from 'tidemark';
 import { eventAt, keysOf, type Event, type Tally, type Workload } from './workloads.js';
 
@@ -48,6 +49,29 @@ const buckets: KeyedProcessFunction<string, Event, Totals> = {
   },
 };
 
+/** Fills batches of 1,024, as the source for Jet does. Partition `p` has the events `p`, `p + partitions`, ... */
+function generated(workload: Workload, events: number, partitions: number): Source<Event> {
+  return {
+    description: { connector: 'generated' },
+    bounded: true,
+    discover: () =>
+      Promise.resolve(Array.from({ length: partitions }, (_, index) => ({ id: `${index}`, index }))),
+    open(partition, position) {
+      const keys = keysOf(workload);
+      let next = (position as number | undefined) ?? partition.index!;
+      return {
+        read() {
+          const records: Event[] = [];
+          for (; next < events && records.length < 1024; next += partitions)
+            records.push(eventAt(next, keys));
+          return Promise.resolve(records.length > 0 ? { records, position: next } : null);
+        },
+        close: () => {},
+      };
+    },
+  };
+}
+
 /** Adds up a subtask's results, and prints the sums and its start when time ends. */
 function tallySink(startedAt: () => number | undefined): Sink<Totals> {
   return {
@@ -73,16 +97,9 @@ export default defineJob('bench', (env) => {
   const [events, partitions] = [Number(env.params.events), Number(env.params.partitions)];
   let startedAt: number | undefined;
 
-  function* generate({ partition }: { partition: number }): Generator<Event> {
-    const keys = keysOf(workload);
-    for (let index = partition; index < events; index += partitions) yield eventAt(index, keys);
-  }
-
   const keyed = env
     .from(
-      workload === 'json'
-        ? sources.file<Event>(env.params.folder!)
-        : sources.iterable(generate, { partitions }),
+      workload === 'json' ? sources.file<Event>(env.params.folder!) : generated(workload, events, partitions),
       {
         timestamp(event) {
           startedAt ??= Date.now();

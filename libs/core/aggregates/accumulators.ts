@@ -7,8 +7,13 @@ import { isBuiltIn, type Aggregate, type AggregateFunction, type Fold } from './
 import { addNumber, COUNT, mergeNumbers, NUMERIC, numericResult } from './numeric.js';
 
 export const NO_CELL = -1;
-/** The first numbers of each cell belong to whoever allocated it. */
-const HEADER = 3;
+
+export interface CellOptions {
+  /** How many numbers at the start of each cell belong to whoever allocated it. */
+  readonly header: number;
+  /** Whether other code may still hold a record, so that a user's aggregate must be given a copy. */
+  readonly sharesRecords: boolean;
+}
 
 export interface Column {
   readonly name: string;
@@ -38,6 +43,8 @@ export class Accumulators {
   /** Cell `n` starts at `n * stride`. The array is replaced when it grows. */
   numbers: Float64Array;
   readonly stride: number;
+  private readonly header: number;
+  private readonly sharesRecords: boolean;
   private objects: unknown[] = [];
   private readonly numeric: NumericColumn[] = [];
   private readonly others: ObjectColumn[] = [];
@@ -48,12 +55,10 @@ export class Accumulators {
   private freeCells: number[] = [];
   private cellLimit = 0;
 
-  /** With `sharesRecords`, other code may still hold a record, so a user's aggregate is given a copy. */
-  constructor(
-    columns: readonly Column[],
-    private readonly sharesRecords: boolean,
-  ) {
-    const empty = new Array<number>(HEADER).fill(0);
+  constructor(columns: readonly Column[], { header, sharesRecords }: CellOptions) {
+    this.header = header;
+    this.sharesRecords = sharesRecords;
+    const empty = new Array<number>(header).fill(0);
     this.places = columns.map(({ name, aggregate }) => {
       if (!isBuiltIn(aggregate))
         return ~(this.others.push({ fold: foldOf(aggregate), select: undefined, input: undefined }) - 1);
@@ -83,7 +88,7 @@ export class Accumulators {
 
   reset(cell: number): void {
     const { numbers, stride, empty, others } = this;
-    for (let i = HEADER; i < stride; i++) numbers[cell * stride + i] = empty[i]!;
+    for (let i = this.header; i < stride; i++) numbers[cell * stride + i] = empty[i]!;
     for (let i = 0; i < others.length; i++) this.objects[cell * others.length + i] = others[i]!.fold.create();
   }
 
@@ -148,13 +153,13 @@ export class Accumulators {
 
   write(cell: number, out: Encoder): void {
     const { numbers, stride, others } = this;
-    for (let i = HEADER; i < stride; i++) out.number(numbers[cell * stride + i]!);
+    for (let i = this.header; i < stride; i++) out.number(numbers[cell * stride + i]!);
     for (let i = 0; i < others.length; i++) out.value(this.objects[cell * others.length + i]);
   }
 
   read(cell: number, input: Decoder): void {
     const { numbers, stride, others } = this;
-    for (let i = HEADER; i < stride; i++) numbers[cell * stride + i] = input.number();
+    for (let i = this.header; i < stride; i++) numbers[cell * stride + i] = input.number();
     for (let i = 0; i < others.length; i++) this.objects[cell * others.length + i] = input.value();
   }
 

@@ -1,7 +1,10 @@
 import { grown } from '../state/grow.js';
+import { keep } from '../state/prefetch.js';
 import { countUpTo, insertAt, removeAt } from '../state/sorted.js';
 import { NO_CELL, type Accumulators } from './accumulators.js';
 
+/** How many numbers of each cell the lists need. */
+export const LIST_HEADER = 3;
 const START = 0;
 const END = 1;
 /** The third number of a cell's header holds two 32-bit links. */
@@ -104,10 +107,17 @@ export class CellLists {
     for (let cell = this.oldest(id); cell !== NO_CELL; cell = this.oldest(id)) this.remove(id, cell);
   }
 
-  /** Forgets the lists of the first `ids` keys, whose cells have been freed. */
-  clear(ids: number): void {
-    this.ends.fill(NO_CELL, 0, ids * 2);
-    this.indexes.clear();
+  prefetch(ids: Int32Array): void {
+    const { ends } = this;
+    const { numbers, stride } = this.cells;
+    let sum = 0;
+    for (let i = 0; i < ids.length; i++) sum += ends[ids[i]! * 2]!;
+    for (let i = 0; i < ids.length; i++) {
+      const oldest = ends[ids[i]! * 2]! * stride;
+      const newest = ends[ids[i]! * 2 + 1]! * stride;
+      sum += numbers[oldest]! + numbers[newest]! + numbers[newest + stride - 1]!;
+    }
+    keep(sum);
   }
 
   private link(id: number, older: number, newer: number): void {

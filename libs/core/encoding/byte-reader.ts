@@ -33,11 +33,6 @@ export class ByteReader {
     }
   }
 
-  int32(): number {
-    this.at += 4;
-    return this.view.getInt32(this.at - 4, true);
-  }
-
   float(): number {
     this.at += 8;
     return this.view.getFloat64(this.at - 8, true);
@@ -52,6 +47,16 @@ export class ByteReader {
     return size <= SHORT_STRING
       ? shortString(this.bytes, start, size)
       : this.bytes.toString('latin1', start, this.at);
+  }
+
+  /** Moves past a byte and a short ASCII string, if exactly those come next. */
+  protected skipAscii(byte: number, text: string): boolean {
+    const { bytes, at } = this;
+    const size = text.length;
+    if (size > SHORT_STRING || bytes[at] !== byte || bytes[at + 1] !== size * 2) return false;
+    for (let i = 0; i < size; i++) if (bytes[at + 2 + i] !== text.charCodeAt(i)) return false;
+    this.at = at + 2 + size;
+    return true;
   }
 
   /** A view of the buffer, not a copy. */

@@ -51,9 +51,9 @@ export class ByteWriter {
     this.length += bytes.length;
   }
 
-  /** Gives what was written, after `headroom` empty bytes, in a buffer of its own, and starts again. */
+  /** Gives what was written, after `headroom` bytes that the caller fills, in a buffer of its own, and starts again. */
   take(headroom = 0): Uint8Array<ArrayBuffer> {
-    const taken = new Uint8Array(headroom + this.length);
+    const taken = new Uint8Array(Buffer.allocUnsafeSlow(headroom + this.length).buffer);
     this.bytes.copy(taken, headroom, 0, this.length);
     this.length = 0;
     return taken;

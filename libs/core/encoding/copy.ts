@@ -1,12 +1,4 @@
-import {
-  byteKindOf,
-  fromBytes,
-  isPlainPrototype,
-  MAX_DEPTH,
-  tooDeep,
-  unstorable,
-  viewBytes,
-} from './tags.js';
+import { byteKindOf, fromBytes, isPlainObject, MAX_DEPTH, tooDeep, unstorable, viewBytes } from './tags.js';
 
 /** A deep copy of what can be stored. Throws for anything else, as a checkpoint would. */
 export function copy<T>(value: T): T {
@@ -32,15 +24,21 @@ function copyObject(value: unknown, depth: number, strict: boolean): unknown {
       if (!isPrimitive(items[i])) items[i] = copyObject(items[i], depth + 1, strict);
     return items;
   }
-  const prototype: unknown = Object.getPrototypeOf(value);
-  if (!isPlainPrototype(prototype) && prototype !== null) return copySpecial(value, prototype, depth, strict);
-  const fields: Record<string, unknown> = { ...(value as object) };
-  for (const name in fields)
-    if (!isPrimitive(fields[name])) fields[name] = copyObject(fields[name], depth + 1, strict);
-  return prototype === null ? Object.setPrototypeOf(fields, null) : fields;
+  return isPlainObject(value as object)
+    ? copyFields(value as object, depth, strict)
+    : copySpecial(value, depth, strict);
 }
 
-function copySpecial(value: unknown, prototype: unknown, depth: number, strict: boolean): unknown {
+function copyFields(value: object, depth: number, strict: boolean): object {
+  const fields: Record<string, unknown> = { ...value };
+  for (const name in fields)
+    if (!isPrimitive(fields[name])) fields[name] = copyObject(fields[name], depth + 1, strict);
+  return fields;
+}
+
+function copySpecial(value: unknown, depth: number, strict: boolean): unknown {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === null) return Object.setPrototypeOf(copyFields(value as object, depth, strict), null);
   if (prototype === Date.prototype) return new Date((value as Date).getTime());
   if (prototype === Set.prototype)
     return new Set(copyObject([...(value as Set<unknown>)], depth, strict) as unknown[]);

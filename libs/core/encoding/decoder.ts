@@ -11,13 +11,22 @@ interface Shape {
 /** Reads one buffer that an `Encoder` gave, from its start. */
 export class Decoder extends ByteReader {
   private readonly shapes: Shape[] = [];
+  private lastString = '';
 
   value(): unknown {
     const tag = this.byte();
-    if (tag === tags.STRING) return this.string();
+    if (tag === tags.STRING) return (this.lastString = this.string());
+    if (tag === tags.SAME_STRING) return this.lastString;
     if (tag === tags.SMALL_INTEGER) return this.count();
     if (tag === tags.FLOAT) return this.float();
     return this.other(tag);
+  }
+
+  /** Like `value`, but gives `likely` itself if it is that string, which saves making another. */
+  valueLike(likely: unknown): unknown {
+    return typeof likely === 'string' && this.skipAscii(tags.STRING, likely)
+      ? (this.lastString = likely)
+      : this.value();
   }
 
   /** A value that is known to be a number. */

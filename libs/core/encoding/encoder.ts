@@ -11,11 +11,13 @@ export class Encoder extends ByteWriter {
   private readonly shapes = new Map<string, Shape>();
   /** The shape last seen at each depth, which is nearly always the next. */
   private recent: Shape[] = [];
+  private lastString = '';
 
   value(value: unknown, depth = 0): void {
     if (typeof value === 'string') {
+      if (value === this.lastString) return this.byte(tags.SAME_STRING);
       this.byte(tags.STRING);
-      this.string(value);
+      this.string((this.lastString = value));
     } else if (typeof value === 'number') {
       this.number(value);
     } else if (typeof value === 'object' && value !== null) {
@@ -36,6 +38,7 @@ export class Encoder extends ByteWriter {
   override take(headroom = 0): Uint8Array<ArrayBuffer> {
     this.shapes.clear();
     this.recent = [];
+    this.lastString = '';
     return super.take(headroom);
   }
 
@@ -55,7 +58,7 @@ export class Encoder extends ByteWriter {
       this.byte(tags.ARRAY);
       this.count(value.length);
       for (let i = 0; i < value.length; i++) this.value(value[i], depth + 1);
-    } else if (tags.isPlainPrototype(Object.getPrototypeOf(value))) {
+    } else if (tags.isPlainObject(value)) {
       this.fields(value as Record<string, unknown>, depth);
     } else {
       this.special(value, depth);

@@ -1,10 +1,10 @@
 import { SHORT_STRING } from './byte-writer.js';
 
 /*
- * Keys and labels repeat. Handing out the same string again saves its allocation, and lets later comparisons
+ * Labels repeat. Handing out the same string again saves its allocation, and lets later comparisons
  * succeed on identity. Each entry is found by a hash of the bytes, and is overwritten by the next with that hash.
  */
-const CACHE_BITS = 15;
+const CACHE_BITS = 10;
 const cached = new Array<string>(1 << CACHE_BITS).fill('');
 const cachedHashes = new Int32Array(1 << CACHE_BITS);
 

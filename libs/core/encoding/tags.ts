@@ -18,6 +18,8 @@ export const MAP = 12;
 export const SET = 13;
 export const BIGINT = 14;
 export const BYTES = 15;
+/** The same as the string value before it, as a record's key and the field that it came from are. */
+export const SAME_STRING = 16;
 
 /** The kinds of bytes, each stored as its index. */
 export const BYTE_KINDS = [
@@ -58,8 +60,10 @@ export function fromBytes(kind: number, bytes: Uint8Array): object {
 }
 
 /** Also true for an object literal of another realm, such as a test runner's sandbox. */
-export function isPlainPrototype(prototype: unknown): boolean {
-  if (prototype === Object.prototype) return true;
+export function isPlainObject(value: object): boolean {
+  // This is many times faster than asking for the prototype, and settles nearly every case.
+  if (value.constructor === Object) return true;
+  const prototype: unknown = Object.getPrototypeOf(value);
   return (
     prototype !== null &&
     Object.getPrototypeOf(prototype) === null &&

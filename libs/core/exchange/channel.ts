@@ -12,6 +12,8 @@ export class Channel {
   floor = Infinity;
   private sentWatermark = -Infinity;
   private records = 0;
+  private readonly hashes = new Int32Array(FRAME_RECORDS);
+  private hashCount = 0;
   private readonly queue: Uint8Array<ArrayBuffer>[] = [];
   private sent = 0;
   private limit = FIRST_WINDOW;
@@ -41,6 +43,11 @@ export class Channel {
     this.idleFrame = this.sent + this.queue.length + 1;
   }
 
+  /** Call with each keyed entry. */
+  keyed(hash: number): void {
+    this.hashes[this.hashCount++] = hash;
+  }
+
   /** Call after each record. */
   wrote(): void {
     if (++this.records >= FRAME_RECORDS || this.out.length >= FRAME_BYTES) this.flush();
@@ -48,7 +55,9 @@ export class Channel {
 
   flush(): void {
     if (this.out.length === 0) return;
-    this.records = 0;
+    for (let i = 0; i < this.hashCount; i++) this.out.int32(this.hashes[i]!);
+    this.out.int32(this.hashCount);
+    this.records = this.hashCount = 0;
     this.queue.push(this.out.take(HEADER_BYTES));
     this.pump();
   }

@@ -1,6 +1,4 @@
 import { Accumulators, NO_CELL, type Column } from '../aggregates/accumulators.js';
-import { CellLists } from '../aggregates/cell-lists.js';
-import { KeyTable, NO_KEY } from '../state/key-table.js';
 import type { Key } from '../state/keys.js';
 import type { Slicer } from '../windows/slicer.js';
 import type { Channel } from './channel.js';
@@ -11,7 +9,15 @@ export interface CombinerPlan {
   readonly slicer: Slicer;
 }
 
-/** Few enough to stay in the processor's cache. */
+/** The cells of one slice. A `Map` reuses the hash that V8 keeps in a string, so a key that repeats is hashed once. */
+interface Slice {
+  readonly start: number;
+  readonly byKey: Map<unknown, number>;
+  /** Lists are told apart by their JSON. */
+  readonly byList: Map<unknown, number>;
+}
+
+/** Few enough to stay near the processor. */
 const MAX_CELLS = 32_768;
 /** Some accumulators grow with every event, so events are bounded too. */
 const MAX_EVENTS = 2 ** 21;
@@ -21,15 +27,17 @@ const EVENTS_BETWEEN_TRIES = 2 ** 21;
 /**
  * Aggregates events by key and slice before the shuffle, so that a thousand events of a key travel as one entry.
  * Where keys do not repeat the table only costs time. Each event then goes as a partial result of its own, which is
- * still smaller than the record. A cell's `end` counts its events.
+ * still smaller than the record. A cell's header counts its events.
  */
 export class Combiner {
   readonly cells: Accumulators;
   /** The earliest window that a held event is in. They must be sent before a watermark that fires it. */
   earliestLast = Infinity;
   private readonly slicer: Slicer;
-  private readonly keys = new KeyTable();
-  private readonly lists: CellLists;
+  private readonly slices = new Map<number, Slice>();
+  private slice: Slice | undefined;
+  /** By cell. */
+  private held: { readonly key: Key; readonly hash: number; readonly start: number }[] = [];
   private events = 0;
   private eventsToSkip = 0;
 
@@ -38,8 +46,7 @@ export class Combiner {
     { columns, slicer }: CombinerPlan,
     private readonly begin: (kind: number, key: Key, hash: number) => Channel,
   ) {
-    this.cells = new Accumulators(columns, true);
-    this.lists = new CellLists(this.cells);
+    this.cells = new Accumulators(columns, { header: 1, sharesRecords: true });
     this.slicer = slicer;
   }
 
@@ -50,43 +57,62 @@ export class Combiner {
     return slicer.firstLast > watermark && slicer.firstLast <= slicer.finalLast;
   }
 
-  /** Takes the event that was last given to `locate` and to `cells.select`. */
-  add(value: unknown, timestamp: number, key: Key, hash: number): void {
-    const { keys, lists, cells, slicer } = this;
+  /** The cell that a key has in the located slice. Only a valid key has one, and a list must be known to be valid. */
+  find(key: unknown): number {
+    if (this.eventsToSkip > 0) return NO_CELL;
+    const slice = this.slice?.start === this.slicer.start ? this.slice : this.turnToSlice();
+    return (
+      (typeof key === 'object' ? slice.byList.get(JSON.stringify(key)) : slice.byKey.get(key)) ?? NO_CELL
+    );
+  }
+
+  /** Takes the event that was last given to `find`, which found no cell, and to `cells.select`. */
+  addFirst(value: unknown, timestamp: number, key: Key, hash: number): void {
+    const { cells, slicer } = this;
+    const cell = cells.allocate();
     if (this.eventsToSkip > 0) {
       this.eventsToSkip--;
-      const cell = cells.allocate();
       cells.add(cell, value, timestamp);
       this.write(key, hash, slicer.start, 1, cell);
       return cells.free(cell);
     }
-    let id = keys.find(key, hash);
-    if (id === NO_KEY) id = keys.add(key, hash);
-    let cell = lists.seek(id, slicer.start);
-    if (cell === NO_CELL || lists.start(cell) !== slicer.start) {
-      cell = lists.insert(id, cell, slicer.start, 0);
-      this.earliestLast = Math.min(this.earliestLast, slicer.firstLast);
-    }
-    cells.add(cell, value, timestamp);
-    lists.setEnd(cell, lists.end(cell) + 1);
-    if (++this.events < MAX_EVENTS && cells.size < MAX_CELLS) return;
-    if (this.events < 2 * cells.size) this.eventsToSkip = EVENTS_BETWEEN_TRIES;
+    if (typeof key === 'object') this.slice!.byList.set(JSON.stringify(key), cell);
+    else this.slice!.byKey.set(key, cell);
+    this.held[cell] = { key: typeof key === 'object' ? [...key] : key, hash, start: slicer.start };
+    this.earliestLast = Math.min(this.earliestLast, slicer.firstLast);
+    cells.numbers[cell * cells.stride] = 0;
+    this.add(cell, value, timestamp);
+    if (this.held.length < MAX_CELLS) return;
+    if (this.events < 2 * MAX_CELLS) this.eventsToSkip = EVENTS_BETWEEN_TRIES;
     this.release();
   }
 
+  /** Takes the event that was last given to `cells.select`. */
+  add(cell: number, value: unknown, timestamp: number): void {
+    const { cells } = this;
+    cells.add(cell, value, timestamp);
+    cells.numbers[cell * cells.stride]!++;
+    if (++this.events === MAX_EVENTS) this.release();
+  }
+
   release(): void {
-    const { keys, lists } = this;
-    if (keys.size === 0) return;
-    for (let id = 0; id < keys.idLimit; id++) {
-      for (let cell = lists.oldest(id); cell !== NO_CELL; cell = lists.newer(cell)) {
-        this.write(keys.keyOf(id)!, keys.hashOf(id), lists.start(cell), lists.end(cell), cell);
-      }
-    }
-    lists.clear(keys.idLimit);
-    keys.clear();
-    this.cells.freeAll();
+    const { cells } = this;
+    this.held.forEach(({ key, hash, start }, cell) =>
+      this.write(key, hash, start, cells.numbers[cell * cells.stride]!, cell),
+    );
+    cells.freeAll();
+    this.held = [];
+    this.slices.clear();
+    this.slice = undefined;
     this.events = 0;
     this.earliestLast = Infinity;
+  }
+
+  private turnToSlice(): Slice {
+    const { start } = this.slicer;
+    this.slice = this.slices.get(start);
+    if (!this.slice) this.slices.set(start, (this.slice = { start, byKey: new Map(), byList: new Map() }));
+    return this.slice;
   }
 
   private write(key: Key, hash: number, sliceStart: number, events: number, cell: number): void {

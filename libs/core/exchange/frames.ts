@@ -1,6 +1,6 @@
 /** A frame is a run of entries, each of which starts with one of these bytes. */
 export const RECORD = 0;
-/** A record with its key's hash and its key. */
+/** A record after its key. */
 export const KEYED_RECORD = 1;
 /** A key's events of one slice, combined. */
 export const PARTIAL = 2;

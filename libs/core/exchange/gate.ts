@@ -1,4 +1,3 @@
-import { Decoder } from '../encoding/decoder.js';
 import type { Part, PartSnapshot } from '../runtime/host.js';
 import type { RestoredNode } from '../runtime/restored.js';
 import {
@@ -8,6 +7,7 @@ import {
   type WatermarkValue,
 } from '../runtime/status.js';
 import type { Valve, ValveInput } from '../time/valve.js';
+import { Frame } from './frame.js';
 import { FIRST_WINDOW, MAX_WINDOW } from './frames.js';
 import type { Links } from './links.js';
 
@@ -66,12 +66,12 @@ export class Gate implements Part {
     });
   }
 
-  take(): { inlet: Inlet; frame: Decoder } | undefined {
+  take(): { inlet: Inlet; frame: Frame } | undefined {
     const { inlets } = this;
     for (let tried = 0; tried < (this.isOpen ? inlets.length : 1); tried++) {
       const inlet = inlets[this.isOpen ? (this.next = (this.next + 1) % inlets.length) : this.greeted]!;
       if (inlet.frames.length > 0 && !inlet.atBarrier)
-        return { inlet, frame: new Decoder(inlet.frames.shift()!) };
+        return { inlet, frame: new Frame(inlet.frames.shift()!) };
     }
     return undefined;
   }

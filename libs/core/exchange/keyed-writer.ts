@@ -1,3 +1,4 @@
+import { NO_CELL } from '../aggregates/accumulators.js';
 import { NodeError } from '../errors.js';
 import type { Ledger } from '../operators/ledger.js';
 import { signedHash, subtaskOf, type Key } from '../state/keys.js';
@@ -33,9 +34,14 @@ export class KeyedWriter extends EdgeWriter {
     const combines =
       combiner !== undefined && combiner.locate(timestamp, watermark > this.floor ? watermark : this.floor);
     let key: Key;
-    let hash: number;
+    let hash = 0;
+    let cell = NO_CELL;
     try {
-      hash = signedHash((key = keyOf(value) as Key));
+      key = keyOf(value) as Key;
+      // Hashing also checks the key. One that has a cell was checked before, but a list could only look the same.
+      if (typeof key === 'object') hash = signedHash(key);
+      if (combines) cell = combiner.find(key);
+      if (cell === NO_CELL && typeof key !== 'object') hash = signedHash(key);
       if (combines) combiner.cells.select(value);
     } catch (error) {
       return this.ledger.reject(error, value);
@@ -43,7 +49,8 @@ export class KeyedWriter extends EdgeWriter {
     this.traffic.observe(key, timestamp, watermark);
     if (!combines) return this.writeRecord(this.begin(KEYED_RECORD, key, hash), value, timestamp);
     try {
-      combiner.add(value, timestamp, key, hash);
+      if (cell === NO_CELL) combiner.addFirst(value, timestamp, key, hash);
+      else combiner.add(cell, value, timestamp);
     } catch (error) {
       throw NodeError.of(this.ledger.node, error);
     }
@@ -71,7 +78,7 @@ export class KeyedWriter extends EdgeWriter {
     const channel = this.channels[subtaskOf(hash, this.channels.length)]!;
     channel.watermark(this.currentWatermark);
     channel.out.byte(kind);
-    channel.out.int32(hash);
+    channel.keyed(hash);
     channel.out.value(key);
     return channel;
   }

@@ -31,6 +31,9 @@ export class Traffic implements Part {
   private needed = new Map<number, number>();
   private exact: boolean;
   private readonly horizon: number;
+  /** No event from `safeFrom` on needs a delay while the greatest timestamp is at most `safeUntil`. */
+  private safeFrom = Infinity;
+  private safeUntil = -Infinity;
   private stride = 1;
   private untilLook = 1;
   private looks = 0;
@@ -54,8 +57,16 @@ export class Traffic implements Part {
     const { window } = this;
     this.events++;
     // The greatest timestamp so far is the watermark plus the horizon. No delay is needed for an event at or after it.
-    if (window !== undefined && timestamp < watermark + this.horizon) {
-      const neededMs = watermark + this.horizon - window.lateFrom(timestamp);
+    const greatest = watermark + this.horizon;
+    if (
+      window !== undefined &&
+      timestamp < greatest &&
+      (timestamp < this.safeFrom || greatest > this.safeUntil)
+    ) {
+      const lateFrom = window.lateFrom(timestamp);
+      if (lateFrom >= this.safeUntil) this.safeFrom = timestamp;
+      if (lateFrom > this.safeUntil) this.safeUntil = lateFrom;
+      const neededMs = greatest - lateFrom;
       if (neededMs > 0 && this.needsDelay(neededMs, key, timestamp, watermark)) return;
     }
     if (--this.untilLook <= 0) this.look(key, timestamp, watermark);

@@ -1,5 +1,5 @@
 import { Accumulators, NO_CELL } from '../aggregates/accumulators.js';
-import { CellLists } from '../aggregates/cell-lists.js';
+import { CellLists, LIST_HEADER } from '../aggregates/cell-lists.js';
 import type { Encoder } from '../encoding/encoder.js';
 import type { WindowSpec } from '../graph/graph.js';
 import { KeyedOperator } from './keyed-operator.js';
@@ -19,9 +19,13 @@ export abstract class CellOperator extends KeyedOperator {
     protected readonly spec: WindowSpec,
   ) {
     super(outlet);
-    this.cells = new Accumulators(spec.columns!, false);
+    this.cells = new Accumulators(spec.columns!, { header: LIST_HEADER, sharesRecords: false });
     this.lists = new CellLists(this.cells);
     this.rows = new WindowRows(spec, this.cells);
+  }
+
+  prefetchKeys(ids: Int32Array): void {
+    this.lists.prefetch(ids);
   }
 
   releaseKey(id: number): void {

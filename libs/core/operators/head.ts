@@ -18,6 +18,10 @@ export interface Head extends TimeListener {
   record(value: unknown, timestamp: number, input: number, key: Key, hash: number): void;
   /** Takes a key's events of one slice, which their sender has combined. */
   partial?(key: Key, hash: number, input: Decoder): void;
+  /** Says which keys come next. */
+  prefetch?(hashes: Int32Array): void;
+  /** A key that it holds with this hash, so that the same one need not be decoded. */
+  likelyKey?(hash: number): Key | undefined;
   clockReached(time: number): void;
   end(): void;
   /** Does a bounded share of the work that time has made due. Nothing else may be called until it says that all is done. */

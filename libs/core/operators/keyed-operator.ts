@@ -16,6 +16,7 @@ import { KeySchedule } from '../state/key-schedule.js';
 import { NO_KEY } from '../state/key-table.js';
 import { KeyedStore, type KeyCodec } from '../state/keyed-store.js';
 import { formerOwners, signedHash, subtaskOf, type Key } from '../state/keys.js';
+import { PREFETCH_KEYS } from '../state/prefetch.js';
 import type { Head } from './head.js';
 import type { Ledger } from './ledger.js';
 import type { Outlet } from './outlet.js';
@@ -55,6 +56,7 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
   abstract writeKey(id: number, out: Encoder): void;
   abstract readKey(id: number, input: Decoder): void;
   abstract releaseKey(id: number): void;
+  abstract prefetchKeys(ids: Int32Array): void;
   /** Serves a key that was scheduled for `time`, and schedules it again or removes it. */
   protected abstract wake(id: number, time: number, domain: TimeDomain): void;
   protected abstract view(id: number): Omit<KeyView, 'key'>;
@@ -71,6 +73,14 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
 
   get nextClockTime(): number {
     return this.phase === 'open' ? this.schedules.processing.earliest : Infinity;
+  }
+
+  prefetch(hashes: Int32Array): void {
+    this.store.prefetchHashes(hashes);
+  }
+
+  likelyKey(hash: number): Key | undefined {
+    return this.store.likelyKey(hash);
   }
 
   watermark(watermark: number): void {
@@ -186,6 +196,7 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
       const id = schedule.peek(limit);
       if (id === NO_KEY) return true;
       if (budget === TIMERS_PER_TURN) this.slot.changed();
+      if (budget % PREFETCH_KEYS === 0) this.store.prefetchIds(...schedule.upcoming());
       this.ledger.enter();
       // When a key is due is part of its state, so a snapshot must get to see it before it changes.
       this.store.touch(id);

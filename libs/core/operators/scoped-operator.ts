@@ -6,6 +6,7 @@ import type { KeyView } from '../runtime/status.js';
 import type { TimeDomain } from '../state/descriptors.js';
 import { StateHandles, type ScopeHost } from '../state/handles.js';
 import type { Key } from '../state/keys.js';
+import { keep } from '../state/prefetch.js';
 import { Scope } from '../state/scope.js';
 import { TimerList } from '../state/timer-list.js';
 import type { TimerService } from '../windows/window.js';
@@ -146,6 +147,14 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
         this.setTimer(domain, time, owner < 2 ? (owner as 0 | 1) : this.current.panes[owner - 2]!);
       }
     }
+  }
+
+  prefetchKeys(ids: Int32Array): void {
+    const { states } = this;
+    let sum = 0;
+    for (let i = 0; i < ids.length; i++) sum += Number(states[ids[i]!]?.hasState);
+    for (let i = 0; i < ids.length; i++) sum += states[ids[i]!]?.prefetch() ?? 0;
+    keep(sum);
   }
 
   releaseKey(id: number): void {

@@ -25,7 +25,7 @@ export class WindowFunction {
     private readonly emitter: Emitter,
     private readonly stateAccess: Pick<WindowContext, 'windowState' | 'globalState'>,
   ) {
-    this.cells = new Accumulators(spec.columns ?? [], true);
+    this.cells = new Accumulators(spec.columns ?? [], { header: 0, sharesRecords: true });
     this.rows = new WindowRows(spec, this.cells);
     this.incremental = spec.columns !== undefined && !spec.evictor;
   }

@@ -1,9 +1,11 @@
 import type { Decoder } from '../encoding/decoder.js';
+import type { Frame } from '../exchange/frame.js';
 import * as frames from '../exchange/frames.js';
 import { Gate, type Inlet } from '../exchange/gate.js';
 import type { Links } from '../exchange/links.js';
 import type { Head } from '../operators/head.js';
 import type { Key } from '../state/keys.js';
+import { PREFETCH_KEYS } from '../state/prefetch.js';
 import type { Alarm } from '../time/alarm.js';
 import { Valve } from '../time/valve.js';
 import type { SlotHost } from './host.js';
@@ -17,7 +19,7 @@ export class GateTask extends Task {
   readonly gate: Gate;
   /** Set once the chain behind it has been built. */
   head!: Head;
-  private reading: { inlet: Inlet; frame: Decoder } | undefined;
+  private reading: { inlet: Inlet; frame: Frame } | undefined;
   private readingSince = 0;
   private inletsAtBarrier = 0;
   private barrier = 0;
@@ -94,29 +96,33 @@ export class GateTask extends Task {
   }
 
   /** Reads on in a frame. False if the head has to catch up first. */
-  private read(inlet: Inlet, frame: Decoder): boolean {
+  private read(inlet: Inlet, frame: Frame): boolean {
     const { head, slot } = this;
+    const { entries, hashes } = frame;
     const { pulse } = slot;
     const index = slot.indexOf(this.node);
-    if (!frame.done && frame.peek() !== frames.BARRIER) slot.changed();
-    while (!frame.done) {
+    if (!entries.done && entries.peek() !== frames.BARRIER) slot.changed();
+    while (!entries.done) {
       if (head.full) return false;
       pulse[0]!++;
       pulse[1] = index;
-      const kind = frame.byte();
-      if (kind === frames.KEYED_RECORD) {
-        const hash = frame.int32();
-        const key = frame.value() as Key;
-        const timestamp = frame.float();
-        head.record(frame.value(), timestamp, inlet.input, key, hash);
-      } else if (kind === frames.PARTIAL) {
-        const hash = frame.int32();
-        head.partial!(frame.value() as Key, hash, frame);
+      const kind = entries.byte();
+      if (kind === frames.KEYED_RECORD || kind === frames.PARTIAL) {
+        const at = frame.nextHash++;
+        if (at % PREFETCH_KEYS === 0) head.prefetch?.(hashes.subarray(at, at + PREFETCH_KEYS));
+        const hash = hashes[at]!;
+        const key = entries.valueLike(head.likelyKey?.(hash)) as Key;
+        if (kind === frames.PARTIAL) {
+          head.partial!(key, hash, entries);
+        } else {
+          const timestamp = entries.float();
+          head.record(entries.value(), timestamp, inlet.input, key, hash);
+        }
       } else if (kind === frames.RECORD) {
-        const timestamp = frame.float();
-        head.record(frame.value(), timestamp, inlet.input, '', 0);
+        const timestamp = entries.float();
+        head.record(entries.value(), timestamp, inlet.input, '', 0);
       } else {
-        this.signal(kind, inlet, frame);
+        this.signal(kind, inlet, entries);
         if (!this.settle()) return false;
       }
     }

@@ -64,6 +64,12 @@ export class KeySchedule {
     return NO_KEY;
   }
 
+  /** A list, and the place in it, from which on it has the keys that are due with the one that `peek` gave. */
+  upcoming(): [ids: readonly number[], from: number] {
+    const { ids, next } = this.heap[0]!;
+    return [ids, next];
+  }
+
   private enter(id: number, time: number): void {
     const bucket =
       this.recent?.time === time ? this.recent : (this.buckets.get(time) ?? this.addBucket(time));

@@ -1,5 +1,6 @@
 import { grown } from './grow.js';
 import { sameKey, type Key } from './keys.js';
+import { keep } from './prefetch.js';
 
 export const NO_KEY = -1;
 
@@ -27,8 +28,8 @@ export class KeyTable {
     return this.keys[id];
   }
 
-  hashOf(id: number): number {
-    return this.hashes[id]!;
+  holds(id: number): boolean {
+    return this.keys[id] !== undefined;
   }
 
   find(key: Key, hash: number): number {
@@ -68,11 +69,29 @@ export class KeyTable {
     this.size--;
   }
 
-  clear(): void {
-    this.slots.fill(0);
-    this.keys = [];
-    this.freeIds = [];
-    this.size = 0;
+  /** The id of the first key with this hash, which is nearly always the only one. */
+  findHash(hash: number): number {
+    const { slots } = this;
+    let at = this.home(hash);
+    while (slots[at + 1] !== 0 && slots[at] !== hash) at = (at + 2) & (slots.length - 1);
+    return slots[at + 1]! - 1;
+  }
+
+  prefetchSlots(hashes: Int32Array): void {
+    const { slots } = this;
+    let sum = 0;
+    for (let i = 0; i < hashes.length; i++) sum |= slots[this.home(hashes[i]!)]!;
+    keep(sum);
+  }
+
+  prefetchKeys(ids: Int32Array): void {
+    const { keys } = this;
+    let sum = 0;
+    for (let i = 0; i < ids.length; i++) {
+      const key = keys[ids[i]!];
+      if (typeof key === 'string') sum += key.length;
+    }
+    keep(sum);
   }
 
   /** A subtask's keys agree in the bits that name their key group, so the hash is mixed once more. */

@@ -12,6 +12,7 @@ function numbers(blobs: MemoryBlobs, pause = async () => {}) {
   const store = new KeyedStore({
     writeKey: (id, out) => out.number(values[id]),
     readKey: (id, input) => void (values[id] = input.number()),
+    prefetchKeys: () => {},
     releaseKey: (id) => void (values[id] = NaN),
   });
   return {

@@ -3,6 +3,7 @@ import { Encoder } from '../encoding/encoder.js';
 import { grown } from './grow.js';
 import { KeyTable, NO_KEY } from './key-table.js';
 import { signedHash, type Key } from './keys.js';
+import { MIN_KEYS_TO_PREFETCH, PREFETCH_KEYS } from './prefetch.js';
 
 /** How an operator stores all that it holds for one key, timers included. */
 export interface KeyCodec {
@@ -11,6 +12,8 @@ export interface KeyCodec {
   readKey(id: number, input: Decoder): void;
   /** Lets go of whatever an id holds. */
   releaseKey(id: number): void;
+  /** Reads what these ids hold, to no effect but on the processor's cache. */
+  prefetchKeys(ids: Int32Array): void;
 }
 
 /** The state at a barrier, encoded bit by bit while the operator goes on. */
@@ -21,6 +24,8 @@ export interface Capture {
   /** The blobs that have been filled since the last call. */
   takeBlobs(): Uint8Array[];
 }
+
+const batch = new Int32Array(PREFETCH_KEYS);
 
 const BLOB_BYTES = 4 * 1024 * 1024;
 const KEYS_PER_ADVANCE = 4096;
@@ -73,6 +78,32 @@ export class KeyedStore {
     return this.table.find(key, hash);
   }
 
+  likelyKey(hash: number): Key | undefined {
+    const id = this.table.findHash(hash);
+    return id === NO_KEY ? undefined : this.table.keyOf(id);
+  }
+
+  /** For at most `PREFETCH_KEYS` keys that are about to be acquired. */
+  prefetchHashes(hashes: Int32Array): void {
+    const { table } = this;
+    if (table.size < MIN_KEYS_TO_PREFETCH) return;
+    table.prefetchSlots(hashes);
+    let count = 0;
+    for (let i = 0; i < hashes.length; i++)
+      if ((batch[count] = table.findHash(hashes[i]!)) !== NO_KEY) count++;
+    this.prefetchBatch(count);
+  }
+
+  /** For the next `PREFETCH_KEYS` ids of a list, which are about to be worked on. */
+  prefetchIds(ids: readonly number[], from: number): void {
+    const { table } = this;
+    if (table.size < MIN_KEYS_TO_PREFETCH) return;
+    const end = Math.min(from + PREFETCH_KEYS, ids.length);
+    let count = 0;
+    for (let i = from; i < end; i++) if (table.holds(ids[i]!)) batch[count++] = ids[i]!;
+    this.prefetchBatch(count);
+  }
+
   /** The id of a key that is about to change. The key is added if it is new. */
   acquire(key: Key, hash: number): number {
     let id = this.table.find(key, hash);
@@ -101,15 +132,18 @@ export class KeyedStore {
   capture(full: boolean): Capture {
     const { marks, table, changed } = this;
     const removed = full ? [] : this.removed;
-    const ids = full ? undefined : changed;
-    const count = ids?.length ?? table.idLimit;
-    let entries = removed.length;
-    for (let i = 0; i < count; i++) {
-      const id = ids ? ids[i]! : i;
-      const live = table.keyOf(id) !== undefined;
+    // In the order of their ids, the keys are read through each array from one end to the other.
+    const scan = full || changed.length * 16 > table.idLimit;
+    const ids: number[] = [];
+    for (let i = 0, count = scan ? table.idLimit : changed.length; i < count; i++) {
+      const id = scan ? i : changed[i]!;
+      if (!full && (marks[id]! & CHANGED) === 0) continue;
+      const live = table.holds(id);
       marks[id] = live ? PENDING | STORED : 0;
-      if (live) entries++;
+      if (live) ids.push(id);
     }
+    const count = ids.length;
+    const entries = removed.length + count;
     this.changed = [];
     this.removed = [];
 
@@ -127,8 +161,10 @@ export class KeyedStore {
         if (removalsLeft === 0 || removals.length >= BLOB_BYTES) ready.push(removals.take());
         return true;
       }
-      for (const end = Math.min(next + KEYS_PER_ADVANCE, count); next < end; next++)
-        this.encodePending(ids ? ids[next]! : next);
+      for (const end = Math.min(next + KEYS_PER_ADVANCE, count); next < end; next++) {
+        if (next % PREFETCH_KEYS === 0) this.prefetchIds(ids, next);
+        this.encodePending(ids[next]!);
+      }
       if (next === count && this.out.length > 0) this.blobs.push(this.out.take());
       ready.push(...this.blobs.splice(0));
       return next < count;
@@ -162,6 +198,12 @@ export class KeyedStore {
       this.table.remove(id);
     }
     return entries;
+  }
+
+  private prefetchBatch(count: number): void {
+    const ids = batch.subarray(0, count);
+    this.table.prefetchKeys(ids);
+    this.codec.prefetchKeys(ids);
   }
 
   private add(key: Key, hash: number): number {

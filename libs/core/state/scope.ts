@@ -36,6 +36,12 @@ export class Scope {
     return this.first !== undefined;
   }
 
+  /** Reads as far into the first entry as can be done without knowing what will be asked of it. */
+  prefetch(): number {
+    const data = this.first?.data;
+    return data instanceof Map ? data.size : 0;
+  }
+
   entry(name: string): Entry | undefined {
     let entry = this.first;
     while (entry !== undefined && entry.name !== name) entry = entry.next;
