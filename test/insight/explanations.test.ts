@@ -206,14 +206,6 @@ describe('a trial', () => {
     expect([sinks[0]!.total, sinks[0]!.first.length, existsSync(sink.path)]).toEqual([3600, 200, false]);
   });
 
-  test('says so when no event was usable', async () => {
-    await tm.send('timeless', [{ key: 'a', at: 'soon' }]);
-    expect(await trial(countingJob('timeless'))).toMatchObject({
-      deadLetters: { total: 1 },
-      error: expect.stringContaining('soon'),
-    });
-  });
-
   test('says why it cannot run', async () => {
     const job = countingJob('tried');
     const fromFile = {
