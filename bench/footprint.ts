@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, JobList } from '#rest/jobs.js';
-import { cleanUp } from '../test/support/cleanup.js';
+import { cleanUp, cleanUpOnFailure } from '../test/support/cleanup.js';
 import { descendantsOf } from '../test/support/processes.js';
 import { startEmbedded } from '../test/support/tidemark.js';
 import { waitFor } from '../test/support/wait.js';
@@ -14,6 +14,8 @@ const PARTS = {
   jobManager: 'jobmanager$',
   postgres: 'postgres',
 };
+
+cleanUpOnFailure();
 
 const jobs = Number(process.argv[2] ?? 10);
 const round = (value: number): number => Math.round(value * 100) / 100;

@@ -1,10 +1,12 @@
 // How long results stop when a part of a cluster is killed or frozen: node dist/bench/recovery.js [rounds]
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cleanUp } from '../test/support/cleanup.js';
+import { cleanUp, cleanUpOnFailure } from '../test/support/cleanup.js';
 import { signalAll, type TidemarkProcess } from '../test/support/processes.js';
 import { startCluster } from '../test/support/tidemark.js';
 import { waitFor } from '../test/support/wait.js';
 import { busyTaskManager, leaderOf } from '../tools/chaos/faults.js';
+
+cleanUpOnFailure();
 
 const rounds = Number(process.argv[2] ?? 2);
 const cluster = await startCluster({ jobManagers: 2, taskManagers: 3, slots: 1 });

@@ -8,10 +8,12 @@ import { CheckpointBlobs } from '#storage/checkpoints/blobs.js';
 import { heartbeat } from '#storage/cluster/heartbeat.js';
 import { Postgres } from '#storage/database/postgres.js';
 import { EmbeddedPostgres } from '../apps/cli/embedded/postgres.js';
-import { cleanUp, onCleanup } from '../test/support/cleanup.js';
+import { cleanUp, cleanUpOnFailure, onCleanup } from '../test/support/cleanup.js';
 import { tempFolder } from '../test/support/folders.js';
 import { startRedis } from '../test/support/redis.js';
 import { startCluster } from '../test/support/tidemark.js';
+
+cleanUpOnFailure();
 
 const SECONDS = 3;
 const ignore = (): void => undefined;

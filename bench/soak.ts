@@ -6,13 +6,15 @@ import { connectRedis } from '#host/redis.js';
 import { bundleFile } from '#jobfile/bundle-file.js';
 import type { Cluster } from '#rest/cluster.js';
 import type { JobAccount } from '#rest/insight.js';
-import { cleanUp, onCleanup } from '../test/support/cleanup.js';
+import { cleanUp, cleanUpOnFailure, onCleanup } from '../test/support/cleanup.js';
 import { ROOT } from '../test/support/folders.js';
 import { query } from '../test/support/postgres.js';
 import { listProcesses, type TidemarkProcess } from '../test/support/processes.js';
 import { startCluster } from '../test/support/tidemark.js';
 
 const SAMPLES = 20;
+
+cleanUpOnFailure();
 
 const minutes = Number(process.argv[2] ?? 10);
 const megabytes = (bytes: number): number => Math.round((bytes / 2 ** 20) * 10) / 10;

@@ -17,3 +17,12 @@ export async function cleanUp(): Promise<void> {
   }
   if (errors.length > 0) throw new AggregateError(errors, 'Cleaning up failed');
 }
+
+/** For scripts: a throw at the top level, or Ctrl-C, leaves no server running. */
+export function cleanUpOnFailure(): void {
+  const fail = (cause: unknown): void => {
+    console.error(cause);
+    void cleanUp().finally(() => process.exit(1));
+  };
+  process.once('uncaughtException', fail).once('SIGINT', fail).once('SIGTERM', fail);
+}

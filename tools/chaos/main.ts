@@ -4,11 +4,13 @@ import { existsSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { cleanUp } from '../../test/support/cleanup.js';
+import { cleanUp, cleanUpOnFailure } from '../../test/support/cleanup.js';
 import { SHARED } from '../../test/support/folders.js';
 import { findProgram } from '../../test/support/programs.js';
 import { runChaos } from './chaos.js';
 import { recordedScenarios } from './recorded-scenarios.js';
+
+cleanUpOnFailure();
 
 const { values } = parseArgs({
   options: {
