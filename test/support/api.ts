@@ -50,15 +50,17 @@ export abstract class Api {
   async persist<T>(request: () => Promise<T>): Promise<T> {
     const outcome = await waitFor(
       'an answer',
-      () =>
-        request().then(
+      () => {
+        const { url } = this;
+        return request().then(
           (answer) => ({ answer }),
           (error: unknown) => {
             if (error instanceof Refusal && error.status < 500 && error.status !== 429) return { error };
-            this.tryAnother();
+            this.turnFrom(url);
             throw error;
           },
-        ),
+        );
+      },
       { timeoutMs: 120_000, everyMs: 100 },
     );
     if ('error' in outcome) throw outcome.error;
@@ -122,6 +124,6 @@ export abstract class Api {
     return this.waitForState(id, 'FINISHED');
   }
 
-  /** Turns to another server, if there is one. */
-  protected tryAnother(): void {}
+  /** Turns from a server that failed to another, if there is one. */
+  protected turnFrom(_url: string): void {}
 }

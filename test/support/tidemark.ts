@@ -136,8 +136,9 @@ export class Cluster extends Api {
     await Promise.all([...this.taskManagers, ...this.jobManagers].map((running) => running.killAll()));
   }
 
-  protected override tryAnother(): void {
-    this.turn++;
+  protected override turnFrom(url: string): void {
+    // Two requests that fail together must not turn twice, and so back to the same one.
+    if (url === this.url) this.turn++;
   }
 }
 
