@@ -1,12 +1,10 @@
 // Installs the locked dependencies unless they are there. It runs in a fresh clone, so it needs only Node.
 import { spawnSync } from 'node:child_process';
-import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 function isInstalled() {
-  // A linked folder is shared with another checkout, and `npm ci` would empty it.
-  if (lstatSync('node_modules', { throwIfNoEntry: false })?.isSymbolicLink()) return true;
   // npm writes this record last, so an install that was interrupted has none.
   if (!existsSync('node_modules/.package-lock.json')) return false;
   const installed = readJson('node_modules/.package-lock.json').packages;

@@ -33,10 +33,10 @@ const problem =
     response.writeHead(status).end(JSON.stringify({ status, code, detail: `It is ${code}.`, ...more }));
 const stream =
   (messages: string, then: 'end' | 'stay'): Step =>
-  (response) =>
-    response
-      .writeHead(200, { 'content-type': 'text/event-stream' })
-      [then === 'end' ? 'end' : 'write'](messages);
+  (response) => {
+    response.writeHead(200, { 'content-type': 'text/event-stream' }).write(messages);
+    if (then === 'end') response.end();
+  };
 
 describe('retries', () => {
   it('repeats an append under the same key until it is answered', async () => {

@@ -52,6 +52,7 @@ export async function postgresQueues(config: pg.PoolConfig): Promise<QueueBacken
     // A worker keeps one connection to listen on, and a process has one worker.
     max: 4,
     keepAlive: true,
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- The pool awaits it, which its types do not say.
     onConnect: async (client) => {
       await config.onConnect?.(client);
       // A lost message is repeated, so none has to wait for the disk.

@@ -1,7 +1,6 @@
 import { aggregates as agg, defineJob, sources, watermarks, windows } from 'tidemark';
 import { createHarness } from 'tidemark/testing';
 import { expect, test } from 'vitest';
-import { ManualClock } from '#core/testing/manual-clock.js';
 import { Rig } from '#core/testing/rig.js';
 import { countingJob, events, feed, rows, type Event } from '../support/counting-job.js';
 
@@ -69,7 +68,6 @@ test('a finished input beside an idle one does not end time', async () => {
 });
 
 test('a partition with unread records is not idle, however long a step blocks', async () => {
-  let clock: ManualClock;
   const job = defineJob('blocking', (env) => {
     env
       .from(sources.elements<Event>([]), {
@@ -77,7 +75,7 @@ test('a partition with unread records is not idle, however long a step blocks', 
         watermarks: watermarks.monotonous().withIdleness('1s'),
       })
       .id('in')
-      .filter((event) => (event.at === 1000 && clock.advanceTo(5000), true))
+      .filter((event) => (event.at === 1000 && rig.clock.advanceTo(5000), true))
       .keyBy((event) => event.key)
       .window(windows.tumbling('10s'))
       .aggregate({ count: agg.count() })
@@ -85,12 +83,11 @@ test('a partition with unread records is not idle, however long a step blocks', 
   });
   const rig = new Rig(job, { partitions: { in: 2 } });
   await rig.start();
-  clock = rig.clock;
   const [first, second] = rig.inputs.get('in');
   first.append({ records: events('a@1 a@25') });
   for (const event of events('b@2 b@3')) second.append({ records: [event] });
   await rig.settle();
-  clock.advanceTo(7000);
+  rig.clock.advanceTo(7000);
   await rig.settle();
   expect(rig.emitted.map(({ value }: any) => `${value.key}=${value.count}`)).toEqual(['a=1', 'b=2']);
 });

@@ -53,7 +53,10 @@ function inputsCase({ int, chance }: SeededRandom): Unnamed {
   const steps = Array.from({ length: int(15, 40) }, (): Step => {
     const index = int(0, inputs.length - 1);
     const input = inputs[index]!;
-    if (input.idle || chance(0.25)) return [(input.idle = !input.idle) ? 'idle' : 'active', index];
+    if (input.idle || chance(0.25)) {
+      input.idle = !input.idle;
+      return [input.idle ? 'idle' : 'active', index];
+    }
     return ['watermark', index, (input.watermark += int(-1, 8))];
   });
   return { kind: 'inputs', inputs: inputs.length, steps };

@@ -195,7 +195,7 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
     const before = timers.times.length;
     this.onTimer(time === END_OF_TIME ? Infinity : time, 'event', KEY_TIMER);
     if (timers.times.length <= before) return;
-    const firings = ((this.finalFirings ??= new Map()).get(this.id) ?? 0) + 1;
+    const firings = ((this.finalFirings ??= new Map<number, number>()).get(this.id) ?? 0) + 1;
     this.finalFirings.set(this.id, firings);
     if (firings < MAX_FINAL_FIRINGS_PER_KEY) return;
     throw new JobError(
