@@ -192,6 +192,25 @@ test.each(['processing', 'event'] as const)(
   },
 );
 
+test('a timer sees the state that lived at its own time, however far the watermark leaps', async () => {
+  const kept = state.value('kept', { ttl: 10, time: 'event' });
+  const harness = await createHarness(
+    keyedJob({
+      processElement(record, context) {
+        context.getState(kept).update(record);
+        for (const time of [10, 11]) context.timerService().registerEventTimeTimer(time);
+      },
+      onTimer: (time, context, out) => out.collect([time, context.getState(kept).value()]),
+    }),
+  );
+  await harness.send('a', { timestamp: 1 });
+  await harness.sendWatermark(1000);
+  expect(harness.take()).toEqual([
+    [10, 'a'],
+    [11, undefined],
+  ]);
+});
+
 test('an upgrade can give a ttl to state that had none', async () => {
   const remembering = (ttl?: number) =>
     keyedJob({

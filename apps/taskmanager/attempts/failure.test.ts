@@ -3,12 +3,14 @@ import { JobError, NodeError } from '#core/errors.js';
 import { failureOf, OwnDatabaseError } from './failure.js';
 
 test("names the step, and points at the user's line", () => {
-  expect(failureOf(new NodeError('sum', new Error('no')))).toEqual({
+  const thrown = new Error('no');
+  thrown.stack = thrown.stack!.replace('\n', '\n    at add (/home/me/job.ts:7:3)\n');
+  expect(failureOf(new NodeError('sum', thrown))).toEqual({
     cause: 'error',
     message: 'Step "sum" failed: no',
     permanent: false,
     node: 'sum',
-    stack: expect.stringContaining('failure.test.ts'),
+    stack: '    at add (/home/me/job.ts:7:3)',
   });
   expect(failureOf(new NodeError('sum', new JobError('no'))).permanent).toBe(true);
 });

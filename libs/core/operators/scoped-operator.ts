@@ -43,6 +43,8 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   protected readonly states: (KeyState<Pane> | undefined)[] = [];
   protected readonly emitter: Emitter;
   protected readonly keyState = this.handlesFor(() => this.current, true);
+  /** The time of the event-time timer that is firing. State expires by it, however far the watermark has leapt. */
+  private firingAt = Infinity;
   private finalFirings: Map<number, number> | undefined;
 
   constructor(outlet: Outlet) {
@@ -94,7 +96,8 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   protected handlesFor(scope: () => Scope, swept: boolean): StateHandles {
     const host: ScopeHost = {
       scope,
-      now: (domain) => (domain === 'event' ? this.currentWatermark : this.slot.clock.now()),
+      now: (domain) =>
+        domain === 'event' ? Math.min(this.currentWatermark, this.firingAt) : this.slot.clock.now(),
       writeTime: (domain) =>
         domain === 'processing' ? this.slot.clock.now() : (this.emitter.timestamp ?? this.currentWatermark),
       expiresAt: (domain, time) => {
@@ -113,10 +116,12 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
     const timers = this.current[domain]!;
     if (timers.earliest === time) {
       const owner = timers.shift();
+      if (domain === 'event') this.firingAt = time;
       if (owner === KEY_TIMER && this.currentWatermark === Infinity && domain === 'event')
         this.fireFinal(time, timers);
       else if (owner === EXPIRY_TIMER) this.sweep(domain, time);
       else this.onTimer(time === END_OF_TIME ? Infinity : time, domain, owner);
+      this.firingAt = Infinity;
     }
     this.schedules[domain].wakeBy(id, timers.earliest);
     this.leave();

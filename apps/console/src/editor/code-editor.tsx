@@ -37,7 +37,12 @@ export function CodeEditor({ text, marks, onChange }: EditorProps): ReactNode {
   ).data as Schema | undefined;
   const topics = api.useQuery('get', '/api/v1/topics', {}, { refetchInterval: 10_000 }).data?.topics ?? [];
 
-  const changed = useEffectEvent(onChange);
+  /** What has been typed and has not yet come back as `text`. That lags, and must not undo the keys pressed since. */
+  const unechoed = useRef<string[]>([]);
+  const changed = useEffectEvent((typed: string) => {
+    unechoed.current.push(typed);
+    onChange(typed);
+  });
   const suggestAt = useEffectEvent(
     (whole: string, offset: number) =>
       schema &&
@@ -72,8 +77,12 @@ export function CodeEditor({ text, marks, onChange }: EditorProps): ReactNode {
 
   useEffect(() => {
     const editor = view.current!;
-    if (editor.state.doc.toString() !== text)
+    const echo = unechoed.current.lastIndexOf(text);
+    unechoed.current.splice(0, echo < 0 ? Infinity : echo);
+    if (editor.state.doc.toString() !== text) {
+      if (echo >= 0) return;
       editor.dispatch({ changes: { from: 0, to: editor.state.doc.length, insert: text } });
+    }
     if (marks)
       editor.dispatch(
         setDiagnostics(

@@ -37,6 +37,7 @@ export function completionSource(
         if (colon) startCompletion(view);
       },
     }));
-    return { from: pos - typed.length, options };
+    // A list that is asked for again at each letter ignores a click until the answer is there.
+    return { from: pos - typed.length, options, validFor: open === undefined ? /^\w*$/ : /^[^"\\]*$/ };
   };
 }
