@@ -22,7 +22,7 @@ export class TextLines implements Parser {
 
 /** Each line that is not blank is a JSON value. */
 export class JsonLines implements Parser {
-  private flat: FlatJson | undefined;
+  private flat: FlatJson | undefined = undefined;
   private missesInARow = 0;
   /** Doubles each time, so that lines which are never alike cost few attempts. */
   private missesBeforeLearning = 1;

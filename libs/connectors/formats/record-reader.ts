@@ -27,7 +27,7 @@ export type ReaderState = {
 export class RecordReader {
   private readonly input: Input;
   private readonly decode: Decode;
-  private chosen: { layout: Layout; parser: Parser } | undefined;
+  private chosen: { layout: Layout; parser: Parser } | undefined = undefined;
   private inLongLine: boolean;
   private waiting: Uint8Array[] = [];
   private waitingBytes = 0;

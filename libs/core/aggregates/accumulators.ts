@@ -13,6 +13,8 @@ export interface CellOptions {
   readonly header: number;
   /** Whether other code may still hold a record, so that a user's aggregate must be given a copy. */
   readonly sharesRecords: boolean;
+  /** For how many records `select` can keep numbers, each in a row of its own. One by default. */
+  readonly rows?: number;
 }
 
 export interface Column {
@@ -43,6 +45,8 @@ export class Accumulators {
   /** Cell `n` starts at `n * stride`. The array is replaced when it grows. */
   numbers: Float64Array;
   readonly stride: number;
+  /** Whether `add` needs nothing of a record but the numbers that `select` took. */
+  readonly isNumeric: boolean;
   private readonly header: number;
   private readonly sharesRecords: boolean;
   private objects: unknown[] = [];
@@ -55,7 +59,7 @@ export class Accumulators {
   private freeCells: number[] = [];
   private cellLimit = 0;
 
-  constructor(columns: readonly Column[], { header, sharesRecords }: CellOptions) {
+  constructor(columns: readonly Column[], { header, sharesRecords, rows = 1 }: CellOptions) {
     this.header = header;
     this.sharesRecords = sharesRecords;
     const empty = new Array<number>(header).fill(0);
@@ -72,7 +76,8 @@ export class Accumulators {
     this.empty = Float64Array.from(empty);
     this.stride = empty.length;
     this.numbers = new Float64Array(this.stride * 4);
-    this.inputs = new Float64Array(this.numeric.length).fill(1);
+    this.inputs = new Float64Array(this.numeric.length * rows).fill(1);
+    this.isNumeric = this.others.length === 0;
   }
 
   get size(): number {
@@ -105,26 +110,27 @@ export class Accumulators {
   }
 
   /** Takes the built-in aggregates' inputs from a record. It throws for a bad one before any cell has changed. */
-  select(record: unknown): void {
+  select(record: unknown, row = 0): void {
     const { numeric, others, inputs } = this;
     for (let i = 0; i < numeric.length; i++) {
       const column = numeric[i]!;
       if (column.select === undefined) continue;
       const value = column.select(record);
-      if (value == null) inputs[i] = NaN;
-      else if (column.op === COUNT) inputs[i] = 1;
-      else inputs[i] = requireNumber(value, column.name);
+      const at = row * numeric.length + i;
+      if (value == null) inputs[at] = NaN;
+      else if (column.op === COUNT) inputs[at] = 1;
+      else inputs[at] = requireNumber(value, column.name);
     }
     for (let i = 0; i < others.length; i++) others[i]!.input = others[i]!.select?.(record);
   }
 
   /** Adds the record that was last given to `select`. */
-  add(cell: number, record: unknown, timestamp: number): void {
-    if (this.others.length > 0) this.addToObjects(cell, record, timestamp);
+  add(cell: number, record: unknown, timestamp: number, row = 0): void {
+    if (!this.isNumeric) this.addToObjects(cell, record, timestamp);
     const { numeric, numbers, inputs } = this;
     const base = cell * this.stride;
     for (let i = 0; i < numeric.length; i++)
-      addNumber(numeric[i]!.op, numbers, base + numeric[i]!.offset, inputs[i]!);
+      addNumber(numeric[i]!.op, numbers, base + numeric[i]!.offset, inputs[row * numeric.length + i]!);
   }
 
   /** With `keep`, `from` is still needed afterwards. */

@@ -10,6 +10,17 @@ export function copyWherePossible<T>(value: T): T {
   return (isPrimitive(value) ? value : copyObject(value, 0, false)) as T;
 }
 
+/**
+ * Overwrites a tuple of primitives with another of its length, and says whether it could. State that is changed in
+ * place stays where it is, where each new copy would be moved twice by the garbage collector.
+ */
+export function copyOver(target: unknown, value: unknown): boolean {
+  if (!Array.isArray(target) || !Array.isArray(value) || target.length !== value.length) return false;
+  for (let i = 0; i < value.length; i++) if (!isPrimitive(value[i])) return false;
+  for (let i = 0; i < value.length; i++) target[i] = value[i] as unknown;
+  return true;
+}
+
 function isPrimitive(value: unknown): boolean {
   return typeof value === 'object'
     ? value === null

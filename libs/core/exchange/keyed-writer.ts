@@ -1,4 +1,3 @@
-import { NO_CELL } from '../aggregates/accumulators.js';
 import { NodeError } from '../errors.js';
 import type { Ledger } from '../operators/ledger.js';
 import { signedHash, subtaskOf, type Key } from '../state/keys.js';
@@ -35,35 +34,31 @@ export class KeyedWriter extends EdgeWriter {
       combiner !== undefined && combiner.locate(timestamp, watermark > this.floor ? watermark : this.floor);
     let key: Key;
     let hash = 0;
-    let cell = NO_CELL;
     try {
       key = keyOf(value) as Key;
-      // Hashing also checks the key. One that has a cell was checked before, but a list could only look the same.
-      if (typeof key === 'object') hash = signedHash(key);
-      if (combines) cell = combiner.find(key);
-      if (cell === NO_CELL && typeof key !== 'object') hash = signedHash(key);
-      if (combines) combiner.cells.select(value);
+      // Hashing also checks the key. A combiner does its own later, and any string is a key.
+      if (!combines || typeof key !== 'string') hash = signedHash(key);
+      if (combines) combiner.select(value);
     } catch (error) {
       return this.ledger.reject(error, value);
     }
     this.traffic.observe(key, timestamp, watermark);
     if (!combines) return this.writeRecord(this.begin(KEYED_RECORD, key, hash), value, timestamp);
     try {
-      if (cell === NO_CELL) combiner.addFirst(value, timestamp, key, hash);
-      else combiner.add(cell, value, timestamp);
+      combiner.add(key, value, timestamp);
     } catch (error) {
       throw NodeError.of(this.ledger.node, error);
     }
   }
 
   override watermark(watermark: number): void {
-    if (this.combiner !== undefined && watermark >= this.combiner.earliestLast) this.release();
+    if (this.combiner !== undefined && watermark >= this.combiner.earliestLast) this.release(watermark);
     super.watermark(watermark);
   }
 
-  protected override release(): void {
+  protected override release(watermark = Infinity): void {
     try {
-      this.combiner?.release();
+      this.combiner?.release(watermark);
     } catch (error) {
       throw NodeError.of(this.ledger.node, error);
     }

@@ -32,7 +32,7 @@ export class AsyncCalls implements Head, Part {
   private readonly calls = new Set<Call>();
   private readonly segments: Segment[] = [];
   /** The watermark that follows the last segment. A later one replaces it, so a slow call holds back no list of them. */
-  private trailing: { watermark: number } | undefined;
+  private trailing: { watermark: number } | undefined = undefined;
 
   constructor(
     private readonly outlet: Outlet,

@@ -38,7 +38,7 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
   private watermarkMoved = false;
   private watermarkToSend = false;
   private clockTime = -Infinity;
-  private idleToSend: boolean | undefined;
+  private idleToSend: boolean | undefined = undefined;
   private phase: 'open' | 'ending' | 'ended' = 'open';
 
   constructor(protected readonly outlet: Outlet) {
@@ -192,15 +192,19 @@ export abstract class KeyedOperator implements Head, Part, KeyCodec {
   private wakeAll(domain: TimeDomain, limit: number): boolean {
     const schedule = domain === 'event' ? this.schedules.event : this.schedules.processing;
     if (schedule.earliest > limit) return true;
+    let fetched = { time: NaN, end: 0 };
     for (let budget = TIMERS_PER_TURN; budget > 0; budget--) {
       const id = schedule.peek(limit);
       if (id === NO_KEY) return true;
       if (budget === TIMERS_PER_TURN) this.slot.changed();
-      if (budget % PREFETCH_KEYS === 0) this.store.prefetchIds(...schedule.upcoming());
+      const { time, ids, next } = schedule.upcoming;
+      if (time !== fetched.time || next >= fetched.end) {
+        fetched = { time, end: next + PREFETCH_KEYS };
+        this.store.prefetchIds(ids, next, schedule);
+      }
       this.ledger.enter();
       // When a key is due is part of its state, so a snapshot must get to see it before it changes.
       this.store.touch(id);
-      const time = schedule.dueOf(id);
       schedule.cancel(id);
       this.wake(id, time, domain);
     }

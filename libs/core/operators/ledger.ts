@@ -16,7 +16,7 @@ const MAX_REASON_LENGTH = 2000;
 export class Ledger implements Part {
   readonly node: string;
   readonly account = emptyAccount();
-  private lastRejection: string | undefined;
+  private lastRejection: string | undefined = undefined;
   private readonly pulse: Int32Array;
   private readonly index: number;
   private readonly onError: GraphNode['onError'];

@@ -29,8 +29,8 @@ const NO_PANES: readonly unknown[] = Object.freeze([]);
 
 /** All that an operator holds for one key. */
 export class KeyState<Pane> extends Scope {
-  event: TimerList<Owner<Pane>> | undefined;
-  processing: TimerList<Owner<Pane>> | undefined;
+  event: TimerList<Owner<Pane>> | undefined = undefined;
+  processing: TimerList<Owner<Pane>> | undefined = undefined;
   /** In order of their bounds. Only windows have any, so other keys share one empty list. */
   panes = NO_PANES as Pane[];
 }
@@ -45,7 +45,7 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   protected readonly keyState = this.handlesFor(() => this.current, true);
   /** The time of the event-time timer that is firing. State expires by it, however far the watermark has leapt. */
   private firingAt = Infinity;
-  private finalFirings: Map<number, number> | undefined;
+  private finalFirings: Map<number, number> | undefined = undefined;
 
   constructor(outlet: Outlet) {
     super(outlet);
@@ -157,8 +157,8 @@ export abstract class ScopedOperator<Pane = never> extends KeyedOperator {
   prefetchKeys(ids: Int32Array): void {
     const { states } = this;
     let sum = 0;
-    for (let i = 0; i < ids.length; i++) sum += Number(states[ids[i]!]?.hasState);
-    for (let i = 0; i < ids.length; i++) sum += states[ids[i]!]?.prefetch() ?? 0;
+    for (let step = 0; step < 4; step++)
+      for (let i = 0; i < ids.length; i++) if (states[ids[i]!]?.prefetch(step)) sum++;
     keep(sum);
   }
 

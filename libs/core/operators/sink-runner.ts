@@ -14,7 +14,7 @@ export class SinkRunner implements Part {
   /** Whether the writer has asked for a pause. */
   blocked = false;
   private lastBarrier: number;
-  private awaitingCommit: { checkpoint: number; prepared: Json } | undefined;
+  private awaitingCommit: { checkpoint: number; prepared: Json } | undefined = undefined;
   private committing: Promise<void> = Promise.resolve();
   /** Output that was prepared for one sink is never committed by another that took its id in an upgrade. */
   private readonly identity: string;

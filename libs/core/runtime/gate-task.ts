@@ -19,7 +19,7 @@ export class GateTask extends Task {
   readonly gate: Gate;
   /** Set once the chain behind it has been built. */
   head!: Head;
-  private reading: { inlet: Inlet; frame: Frame } | undefined;
+  private reading: { inlet: Inlet; frame: Frame } | undefined = undefined;
   private readingSince = 0;
   private inletsAtBarrier = 0;
   private barrier = 0;

@@ -20,7 +20,7 @@ export class LocalSlots {
   readonly slots: Slot[];
   /** Whether a slot has changed since the last checkpoint began. */
   changed = false;
-  failure: { readonly error: unknown } | undefined;
+  failure: { readonly error: unknown } | undefined = undefined;
   /** Called after each report. */
   onReport: () => void = () => {};
   private readonly counts = { running: 0, finished: 0, committed: 0 };

@@ -12,7 +12,7 @@ export class SlotCheckpoints {
   private latest: number;
   private cuts: TaskSnapshot[] = [];
   private allEnded = true;
-  private reported: SlotSnapshot | undefined;
+  private reported: SlotSnapshot | undefined = undefined;
   private readonly waiters: (() => void)[] = [];
 
   constructor(

@@ -37,7 +37,7 @@ export class Slot implements SlotHost {
   private readonly commands: SlotCommand[] = [];
   private readonly notices = new Set<string>();
   private opening: Promise<void> = Promise.resolve();
-  private closing: Promise<void> | undefined;
+  private closing: Promise<void> | undefined = undefined;
   private turnIsDue = false;
   private saidChanged = false;
   private saidFinished = false;

@@ -10,7 +10,7 @@ type Origin = Omit<DeadLetter, 'reason' | 'node'>;
 
 /** Feeds a source's batches to its chain: each record gets its timestamp, goes downstream, and moves the watermark. */
 export class SourceIntake {
-  private batch: SourceBatch<unknown> | undefined;
+  private batch: SourceBatch<unknown> | undefined = undefined;
   private index = 0;
 
   constructor(

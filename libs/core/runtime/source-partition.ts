@@ -17,13 +17,13 @@ export interface PartitionEvents {
 export class SourcePartition {
   state: 'unopened' | 'open' | 'finished' = 'unopened';
   /** After the last batch that was processed. */
-  position: Json | undefined;
+  position: Json | undefined = undefined;
   records = 0;
   lastRecordAt: number;
-  private reader: PartitionReader<unknown> | undefined;
+  private reader: PartitionReader<unknown> | undefined = undefined;
   /** `null` is the end. */
-  private batch: SourceBatch<unknown> | null | undefined;
-  private drainTo: { readonly end: Json | undefined } | undefined;
+  private batch: SourceBatch<unknown> | null | undefined = undefined;
+  private drainTo: { readonly end: Json | undefined } | undefined = undefined;
   private stopped = false;
 
   constructor(

@@ -42,9 +42,9 @@ export class SourceTask extends Task implements Part {
   private readonly ready: SourcePartition[] = [];
   private found: Assigned[] = [];
   private discoveries = 0;
-  private ends: DrainPositions[string] | undefined;
-  private dueBarrier: number | undefined;
-  private uncommitted: { checkpoint: number; positions: [SourcePartition, Json][] } | undefined;
+  private ends: DrainPositions[string] | undefined = undefined;
+  private dueBarrier: number | undefined = undefined;
+  private uncommitted: { checkpoint: number; positions: [SourcePartition, Json][] } | undefined = undefined;
   private hasEnded = false;
 
   constructor(

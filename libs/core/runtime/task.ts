@@ -24,7 +24,7 @@ export abstract class Task implements TaskHost {
   /** Set by the slot, which gathers its tasks' snapshots. */
   onBarrier: (checkpoint: number, snapshot: TaskSnapshot) => void = () => {};
   private pastBackpressureMs = 0;
-  private blockedSince: number | undefined;
+  private blockedSince: number | undefined = undefined;
   private readonly late: SinkRunner;
   private readonly deadLetters: SinkRunner;
   private readonly tickers: { alarm: Alarm; intervalMs: number; tick: () => void }[] = [];

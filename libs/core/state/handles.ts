@@ -1,4 +1,4 @@
-import { copy } from '../encoding/copy.js';
+import { copy, copyOver } from '../encoding/copy.js';
 import { quote } from '../encoding/preview.js';
 import { JobError } from '../errors.js';
 import type {
@@ -117,7 +117,9 @@ const NOTHING: ReadonlyMap<MapKey, unknown> = new Map();
 
 class MapHandle extends Handle implements MapState<MapKey, unknown> {
   get(key: MapKey): unknown {
-    return copy(this.map().get(key));
+    const entry = this.entry();
+    if (entry === undefined) return undefined;
+    return copy(entry.recentKey === key ? entry.recentValue : (entry.data as Map<MapKey, unknown>).get(key));
   }
 
   put(key: MapKey, value: unknown): void {
@@ -127,9 +129,14 @@ class MapHandle extends Handle implements MapState<MapKey, unknown> {
         `The map state "${this.descriptor.name}" was given the key ${quote(key)}. Use a string, a number, a boolean or a bigint.`,
       );
     }
-    const own = copy(value);
-    const entry = this.entry() ?? this.create(new Map());
-    (entry.data as Map<MapKey, unknown>).set(key, own);
+    let entry = this.entry();
+    if (entry?.recentKey !== key || !copyOver(entry.recentValue, value)) {
+      const own = copy(value);
+      entry ??= this.create(new Map());
+      (entry.data as Map<MapKey, unknown>).set(key, own);
+      entry.recentKey = key;
+      entry.recentValue = own;
+    }
     this.written(entry, key);
   }
 
@@ -142,6 +149,7 @@ class MapHandle extends Handle implements MapState<MapKey, unknown> {
     if (!entry) return;
     const map = entry.data as Map<MapKey, unknown>;
     map.delete(key);
+    if (entry.recentKey === key) entry.recentKey = entry.recentValue = undefined;
     entry.expiry?.parts.delete(key);
     if (map.size === 0) this.clear();
   }
@@ -193,7 +201,7 @@ const HANDLES = { value: ValueHandle, list: ListHandle, map: MapHandle, aggregat
 /** Hands out the state of whichever scope the host is at. */
 export class StateHandles implements StateAccess {
   private readonly handles = new Map<string, Handle>();
-  private last: Handle | undefined;
+  private last: Handle | undefined = undefined;
 
   constructor(private readonly host: ScopeHost) {}
 

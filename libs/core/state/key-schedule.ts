@@ -1,5 +1,6 @@
 import { grown } from './grow.js';
 import { NO_KEY } from './key-table.js';
+import { keep } from './prefetch.js';
 
 interface Bucket {
   readonly time: number;
@@ -16,7 +17,7 @@ export class KeySchedule {
   private due = new Float64Array(8).fill(Infinity);
   private readonly buckets = new Map<number, Bucket>();
   private heap: Bucket[] = [];
-  private recent: Bucket | undefined;
+  private recent: Bucket | undefined = undefined;
   /** Ids in buckets, and how many of those still stand. */
   private entries = 0;
   private scheduled = 0;
@@ -64,10 +65,16 @@ export class KeySchedule {
     return NO_KEY;
   }
 
-  /** A list, and the place in it, from which on it has the keys that are due with the one that `peek` gave. */
-  upcoming(): [ids: readonly number[], from: number] {
-    const { ids, next } = this.heap[0]!;
-    return [ids, next];
+  /** The keys that are due with the one that `peek` gave are `ids` from `next` on. Some may have been cancelled. */
+  get upcoming(): Readonly<Bucket> {
+    return this.heap[0]!;
+  }
+
+  prefetch(ids: Int32Array): void {
+    const { due } = this;
+    let sum = 0;
+    for (let i = 0; i < ids.length; i++) if (ids[i]! < due.length) sum += due[ids[i]!]!;
+    keep(sum);
   }
 
   private enter(id: number, time: number): void {

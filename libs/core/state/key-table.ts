@@ -84,6 +84,14 @@ export class KeyTable {
     keep(sum);
   }
 
+  prefetchRemovals(ids: Int32Array): void {
+    const { slots, hashes } = this;
+    let sum = 0;
+    for (let i = 0; i < ids.length; i++) sum |= hashes[ids[i]!]!;
+    for (let i = 0; i < ids.length; i++) sum |= slots[this.home(hashes[ids[i]!]!)]!;
+    keep(sum);
+  }
+
   prefetchKeys(ids: Int32Array): void {
     const { keys } = this;
     let sum = 0;

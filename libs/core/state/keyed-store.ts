@@ -1,9 +1,10 @@
 import type { Decoder } from '../encoding/decoder.js';
 import { Encoder } from '../encoding/encoder.js';
 import { grown } from './grow.js';
+import type { KeySchedule } from './key-schedule.js';
 import { KeyTable, NO_KEY } from './key-table.js';
 import { signedHash, type Key } from './keys.js';
-import { MIN_KEYS_TO_PREFETCH, PREFETCH_KEYS } from './prefetch.js';
+import { keep, MIN_KEYS_TO_PREFETCH, PREFETCH_KEYS } from './prefetch.js';
 
 /** How an operator stores all that it holds for one key, timers included. */
 export interface KeyCodec {
@@ -94,14 +95,17 @@ export class KeyedStore {
     this.prefetchBatch(count);
   }
 
-  /** For the next `PREFETCH_KEYS` ids of a list, which are about to be worked on. */
-  prefetchIds(ids: readonly number[], from: number): void {
+  /** For the next `PREFETCH_KEYS` ids of a list. Those that a schedule has due may also be about to be removed. */
+  prefetchIds(ids: readonly number[], from: number, schedule?: KeySchedule): void {
     const { table } = this;
     if (table.size < MIN_KEYS_TO_PREFETCH) return;
     const end = Math.min(from + PREFETCH_KEYS, ids.length);
     let count = 0;
     for (let i = from; i < end; i++) if (table.holds(ids[i]!)) batch[count++] = ids[i]!;
-    this.prefetchBatch(count);
+    const live = this.prefetchBatch(count);
+    if (schedule === undefined) return;
+    schedule.prefetch(live);
+    table.prefetchRemovals(live);
   }
 
   /** The id of a key that is about to change. The key is added if it is new. */
@@ -200,10 +204,15 @@ export class KeyedStore {
     return entries;
   }
 
-  private prefetchBatch(count: number): void {
+  private prefetchBatch(count: number): Int32Array {
+    const { marks } = this;
     const ids = batch.subarray(0, count);
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum |= marks[ids[i]!]!;
+    keep(sum);
     this.table.prefetchKeys(ids);
     this.codec.prefetchKeys(ids);
+    return ids;
   }
 
   private add(key: Key, hash: number): number {

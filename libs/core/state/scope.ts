@@ -20,6 +20,9 @@ export interface Entry {
   readonly kind: StateKind;
   data: unknown;
   expiry: Expiry | undefined;
+  /** Of a map, the key that was put last and its value. Most uses are of that key, and skip the table's cache misses. */
+  recentKey: unknown;
+  recentValue: unknown;
   next: Entry | undefined;
 }
 
@@ -30,16 +33,20 @@ const KINDS: readonly StateKind[] = ['value', 'list', 'map', 'aggregating'];
  * they are linked lists: a `Map` or an array would be larger than what it holds, and one more cache miss away.
  */
 export class Scope {
-  private first: Entry | undefined;
+  private first: Entry | undefined = undefined;
 
   get hasState(): boolean {
     return this.first !== undefined;
   }
 
-  /** Reads as far into the first entry as can be done without knowing what will be asked of it. */
-  prefetch(): number {
-    const data = this.first?.data;
-    return data instanceof Map ? data.size : 0;
+  /** Reads one step further towards the value that is likely to be asked for next: from 0 to 3. */
+  prefetch(step: number): boolean {
+    const { first } = this;
+    if (step === 0 || first === undefined) return first === undefined;
+    const value = first.recentKey === undefined ? first.data : first.recentValue;
+    if (step === 1) return value === undefined;
+    if (step === 2) return (typeof value === 'object') === (typeof first.recentKey === 'number');
+    return Array.isArray(value) && value.length > 0 && value[0] === undefined;
   }
 
   entry(name: string): Entry | undefined {
@@ -55,7 +62,15 @@ export class Scope {
   }
 
   addEntry(name: string, kind: StateKind, data: unknown): Entry {
-    return (this.first = { name, kind, data, expiry: undefined, next: this.first });
+    return (this.first = {
+      name,
+      kind,
+      data,
+      expiry: undefined,
+      recentKey: undefined,
+      recentValue: undefined,
+      next: this.first,
+    });
   }
 
   dropEntry(name: string): void {
@@ -76,6 +91,7 @@ export class Scope {
       }
       parts.delete(part);
       expired++;
+      entry.recentKey = entry.recentValue = undefined;
       if (entry.kind === 'map') (entry.data as Map<unknown, unknown>).delete(part);
     }
     if (entry.kind === 'list' && expired > 0) (entry.data as unknown[]).splice(0, expired);

@@ -4,7 +4,7 @@ import type { Clock } from './clock.js';
 export class Alarm {
   private time = Infinity;
   private cancel: (() => void) | undefined;
-  private reached: number | undefined;
+  private reached: number | undefined = undefined;
 
   constructor(
     private readonly clock: Clock,

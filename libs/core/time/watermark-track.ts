@@ -34,7 +34,7 @@ export class WatermarkTrack implements WatermarkOutput {
   private held = -Infinity;
   private heard = false;
   private silentSince: number;
-  private watermarkBeforeSilence: number | undefined;
+  private watermarkBeforeSilence: number | undefined = undefined;
 
   constructor(
     private readonly settings: WatermarkSettings<unknown>,
