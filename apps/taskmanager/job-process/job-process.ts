@@ -98,7 +98,8 @@ export class JobProcess implements LocalSlots {
   private async run(): Promise<void> {
     const { start, logger } = this.options;
     const child = fork(new URL('main.js', import.meta.url), [start.deploy.jobId], {
-      execArgv: [],
+      // Records in flight outlive a collection, from which V8 would conclude that their kind lives long.
+      execArgv: ['--no-allocation-site-pretenuring'],
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
     const closed = new Promise<string>((resolve, reject) => {

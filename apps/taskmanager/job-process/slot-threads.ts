@@ -8,8 +8,8 @@ import type { FromThread, ThreadData, ToThread } from '../slot-thread/messages.j
 import type { Start } from './messages.js';
 import { StallWatch } from './stall-watch.js';
 
-/** Twice Node's default. Nearly all that a slot allocates dies young, and each collection costs by what survives. */
-const YOUNG_GENERATION_MB = 96;
+/** Twice as much makes a slot about 5% faster, and 32 MB larger. */
+const YOUNG_GENERATION_MB = 48;
 
 export interface ThreadListener {
   message(subtask: number, message: FromThread): void;

@@ -31,8 +31,8 @@ export interface ReadRecordsOptions extends LayoutOptions {
   readonly from?: Bookmark;
 }
 
-/** A larger chunk is taken in steps, which bounds the text that is made of it. */
-const STEP_BYTES = 256 * 1024;
+/** A larger chunk is taken in steps, so that the text that is made of it stays in the processor's cache. */
+const STEP_BYTES = 64 * 1024;
 
 export function resumeOffset(from: Bookmark | undefined): number {
   return from?.verbatim ? from.offset : 0;

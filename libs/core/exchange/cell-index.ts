@@ -84,6 +84,10 @@ export class CellIndex {
       sum +=
         numbers[cell * stride]! + numbers[cell * stride + stride - 1]! + Number(keys[cell] === undefined);
     }
+    for (let i = 0; i < count; i++) {
+      const cell = (slots[spots[i]! >>> shift]! & CELL_BITS) - 1;
+      if (cell >= 0 && typeof keys[cell] === 'string') sum++;
+    }
     keep(sum);
   }
 

@@ -2,6 +2,8 @@ import { grown } from './grow.js';
 import { NO_KEY } from './key-table.js';
 import { keep } from './prefetch.js';
 
+const RECENT_BUCKETS = 4096;
+
 interface Bucket {
   readonly time: number;
   readonly ids: number[];
@@ -17,7 +19,8 @@ export class KeySchedule {
   private due = new Float64Array(8).fill(Infinity);
   private readonly buckets = new Map<number, Bucket>();
   private heap: Bucket[] = [];
-  private recent: Bucket | undefined = undefined;
+  /** By the low bits of their time. A `Map` boxes and hashes a time that is no small integer. */
+  private readonly recent = new Array<Bucket | undefined>(RECENT_BUCKETS).fill(undefined);
   /** Ids in buckets, and how many of those still stand. */
   private entries = 0;
   private scheduled = 0;
@@ -78,9 +81,9 @@ export class KeySchedule {
   }
 
   private enter(id: number, time: number): void {
-    const bucket =
-      this.recent?.time === time ? this.recent : (this.buckets.get(time) ?? this.addBucket(time));
-    this.recent = bucket;
+    let bucket = this.recent[time & (RECENT_BUCKETS - 1)];
+    if (bucket?.time !== time)
+      this.recent[time & (RECENT_BUCKETS - 1)] = bucket = this.buckets.get(time) ?? this.addBucket(time);
     bucket.ids.push(id);
     this.entries++;
   }
@@ -98,7 +101,7 @@ export class KeySchedule {
   private dropFirst(): void {
     const { heap } = this;
     this.buckets.delete(heap[0]!.time);
-    if (this.recent === heap[0]) this.recent = undefined;
+    this.recent[heap[0]!.time & (RECENT_BUCKETS - 1)] = undefined;
     const last = heap.pop()!;
     if (heap.length === 0) return;
     let at = 0;
@@ -115,7 +118,7 @@ export class KeySchedule {
   private rebuild(): void {
     this.buckets.clear();
     this.heap = [];
-    this.recent = undefined;
+    this.recent.fill(undefined);
     this.entries = 0;
     this.due.forEach((time, id) => time !== Infinity && this.enter(id, time));
   }
