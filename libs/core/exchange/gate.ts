@@ -10,6 +10,7 @@ import type { Valve, ValveInput } from '../time/valve.js';
 import { Frame } from './frame.js';
 import { FIRST_WINDOW, MAX_WINDOW } from './frames.js';
 import type { Links } from './links.js';
+import { Pacer } from './pacer.js';
 
 /** The receiving end of one edge from one subtask. */
 export interface Inlet {
@@ -32,6 +33,8 @@ const IN_FLIGHT_MS = 100;
 /** Queues the frames of all of a task's inputs, picks the next to read, and gives credit for each that was. */
 export class Gate implements Part {
   readonly inlets: Inlet[] = [];
+  /** By edge, for those with several senders. */
+  private readonly pacers = new Map<number, Pacer>();
   private next = 0;
   /** How many inlets' first frames have been read. Those come before all others. */
   private greeted = 0;
@@ -48,7 +51,13 @@ export class Gate implements Part {
     return this.greeted === this.inlets.length;
   }
 
-  connect(node: string, edge: number, input: number, senders: readonly number[]): void {
+  connect(
+    node: string,
+    edge: number,
+    input: number,
+    senders: readonly number[],
+    ownSenderIsBusy: () => boolean,
+  ): void {
     const inlets = senders.map((from) => ({
       node,
       edge,
@@ -60,17 +69,24 @@ export class Gate implements Part {
       atBarrier: false,
     }));
     this.inlets.push(...inlets);
+    if (senders.length > 1)
+      this.pacers.set(edge, new Pacer(inlets[this.links.subtask]!, senders.length, ownSenderIsBusy));
     this.links.onFrame(edge, (from, frame) => {
       inlets[senders.length === 1 ? 0 : from]!.frames.push(frame);
       this.wake();
     });
   }
 
+  beginTurn(): void {
+    for (const pacer of this.pacers.values()) pacer.beginTurn();
+  }
+
   take(): { inlet: Inlet; frame: Frame } | undefined {
     const { inlets } = this;
     for (let tried = 0; tried < (this.isOpen ? inlets.length : 1); tried++) {
       const inlet = inlets[this.isOpen ? (this.next = (this.next + 1) % inlets.length) : this.greeted]!;
-      if (inlet.frames.length > 0 && !inlet.atBarrier)
+      if (inlet.frames.length === 0 || inlet.atBarrier) continue;
+      if (!this.isOpen || (this.pacers.get(inlet.edge)?.admit(inlet.from, inlet.time) ?? true))
         return { inlet, frame: new Frame(inlet.frames.shift()!) };
     }
     return undefined;

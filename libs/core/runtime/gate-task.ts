@@ -52,6 +52,7 @@ export class GateTask extends Task {
   }
 
   protected work(): boolean {
+    this.gate.beginTurn();
     const more = this.advance();
     if (!this.greeted) return more;
     if (more || this.reading) this.wrote();

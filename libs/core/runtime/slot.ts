@@ -207,7 +207,8 @@ export class Slot implements SlotHost {
       for (const command of this.commands.splice(0)) this.obey(command);
       for (const task of tasks) {
         pulse[1] = this.indexOf((node = task.node));
-        if (task.turn()) this.wake();
+        task.hasMore = task.turn();
+        if (task.hasMore) this.wake();
         task.busyMs += Math.max(0, -now + (now = clock.now()));
       }
     } catch (error) {

@@ -21,6 +21,8 @@ export abstract class Task implements TaskHost {
   readonly writers: EdgeWriter[] = [];
   readonly sinks: SinkRunner[] = [];
   busyMs = 0;
+  /** What its last turn said. Senders have theirs first, so for a receiver this means that another turn will come. */
+  hasMore = false;
   /** Set by the slot, which gathers its tasks' snapshots. */
   onBarrier: (checkpoint: number, snapshot: TaskSnapshot) => void = () => {};
   private pastBackpressureMs = 0;

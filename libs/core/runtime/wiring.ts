@@ -82,9 +82,9 @@ export class Wiring {
       edge.partitioning === 'forward'
         ? [links.subtask]
         : Array.from({ length: links.parallelism }, (_, subtask) => subtask);
-    receiver.gate.connect(edge.from.id, number, edge.input, peers);
-
     const sender = this.taskOf.get(edge.from.id)!;
+    receiver.gate.connect(edge.from.id, number, edge.input, peers, () => sender.hasMore);
+
     const ledger = new Ledger(node, sender, `account-${index}`);
     let writer: EdgeWriter;
     if (edge.keyOf) {
