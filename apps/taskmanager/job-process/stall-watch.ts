@@ -14,7 +14,8 @@ const LEAST_TIMEOUT_OUTSIDE_STEPS_MS = 15_000;
 
 /** Watches from outside whether a slot's thread is stuck in a job's code. */
 export class StallWatch {
-  readonly pulse = new Int32Array(new SharedArrayBuffer(3 * Int32Array.BYTES_PER_ELEMENT));
+  /** It is written for each record, so it is padded to share no cache line with another thread's. */
+  readonly pulse = new Int32Array(new SharedArrayBuffer(256));
   private seen = '';
   private stillMs = 0;
 
