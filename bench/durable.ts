@@ -2,7 +2,7 @@
  * The whole durable path of a real `tidemark start`: REST into a topic, a window, and a topic out. The load comes from
  * this process, on the same cores. Each scenario checks that the results count every event, and prints a JSON line.
  *
- *   node dist/bench/durable.js [batches] [single] [latency] [fast-latency] [--seconds 15]
+ *   node dist/bench/durable.js [latency] [fast-latency] [single] [batches] [--seconds 15]
  */
 import { randomUUID } from 'node:crypto';
 import { Agent, request } from 'node:http';
@@ -30,10 +30,10 @@ const { positionals, values } = parseArgs({
 const durationMs = Number(values.seconds) * 1000;
 
 const scenarios: Record<string, (name: string) => Promise<object>> = {
-  batches: (name) => throughput(name, { clients: 4, eventsPerRequest: 2000 }),
-  single: (name) => throughput(name, { clients: 64, eventsPerRequest: 1 }),
   latency: (name) => latency(name, '1s'),
   'fast-latency': (name) => latency(name, '100ms'),
+  single: (name) => throughput(name, { clients: 200, eventsPerRequest: 1 }),
+  batches: (name) => throughput(name, { clients: 8, eventsPerRequest: 2000 }),
 };
 const unknown = positionals.find((name) => !(name in scenarios));
 if (unknown)
@@ -82,7 +82,7 @@ async function throughput(
 /**
  * Sends on a schedule, and stamps events with the time at which their request is due. A window is then closed by the
  * request that is due at its end, so a row's latency is from its `windowEnd` until a live tail has it. A request that
- * leaves late counts against the result.
+ * leaves late counts against the result, and takes along all that has become due.
  */
 async function latency(name: string, checkpointInterval: string): Promise<object> {
   // 70 ms shares no beat with either interval, so windows close at every phase of a checkpoint.
@@ -103,9 +103,14 @@ async function latency(name: string, checkpointInterval: string): Promise<object
   void reading.finally(() => (done = true));
   const body = bodyMaker(EVENTS_PER_TICK, 0);
   let events = 0;
-  for (let due = first; !done; due += TICK_MS, events += EVENTS_PER_TICK) {
+  for (let due = first; !done;) {
     if (due > Date.now()) await sleep(due - Date.now());
-    await append(name, body(due));
+    let text = '';
+    do {
+      text += body(due);
+      events += EVENTS_PER_TICK;
+    } while ((due += TICK_MS) <= Date.now());
+    await append(name, text);
   }
   await reading;
   await server.drain(id);

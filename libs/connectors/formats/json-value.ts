@@ -3,7 +3,7 @@ import type { Json } from '#core/json.js';
 import { MAX_NESTING } from './limits.js';
 
 /** Sixteen digits may be more than a number holds, and so may an exponent of three. */
-export const MAY_NOT_FIT = /\d{16}|\d[eE]\+?\d{3}/;
+export const MAY_NOT_FIT = /(?<!\d)\d{16}|\d[eE]\+?\d{3}/;
 const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/y;
 
 /** `JSON.parse`, but a whole number too large to be exact comes as text, and nesting has a limit. */
