@@ -211,6 +211,38 @@ test('a timer sees the state that lived at its own time, however far the waterma
   ]);
 });
 
+test('a tuple that is put again shares nothing with its copies, and goes when it is removed', async () => {
+  const tuples = state.map<number, unknown[]>('tuples');
+  const harness = await createHarness(
+    keyedJob({
+      processElement(_record, context, out) {
+        const map = context.getState(tuples);
+        map.put(0, []);
+        map.put(1, [1, 'a']);
+        const [first, second, nested] = [map.get(1), [2, 'b'], [3, ['c']]];
+        map.put(1, second);
+        second[0] = 9;
+        out.collect([first, map.get(1), map.entries()[1]]);
+        map.put(1, nested);
+        nested[1][0] = 'd';
+        out.collect(map.get(1));
+        map.remove(1);
+        out.collect([map.get(1), map.keys()]);
+      },
+    }),
+  );
+  await harness.send(1);
+  expect(harness.take()).toEqual([
+    [
+      [1, 'a'],
+      [2, 'b'],
+      [1, [2, 'b']],
+    ],
+    [3, ['c']],
+    [undefined, [0]],
+  ]);
+});
+
 test('an upgrade can give a ttl to state that had none', async () => {
   const remembering = (ttl?: number) =>
     keyedJob({
