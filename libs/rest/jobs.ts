@@ -4,21 +4,6 @@ import type { JobPlan } from '#core/graph/plan.js';
 
 /*
  * `:id` is a job's id or its name. A name means the unfinished job that has it, or else the latest.
- *
- * POST   /jobs                  a job in JSON or YAML, or a bundle; submitQuery   201 job
- * POST   /jobs/validate         the same body; nothing is stored                  200 validation
- * GET    /schemas/job                                                             200 JSON Schema of a job
- * GET    /jobs                  jobsQuery                                         200 jobList
- * GET    /jobs/:id                                                                200 jobDetail
- * DELETE /jobs/:id              of a job that is suspended or has ended           204
- * POST   /jobs/:id/stop         stopRequest                                       202 job
- * POST   /jobs/:id/cancel                                                         202 job
- * POST   /jobs/:id/resume       resumeRequest, of a suspended or failed job       202 job
- * POST   /jobs/:id/rescale      rescaleRequest                                    202 job
- * POST   /jobs/:id/upgrade      upgradeRequest                                    202 upgrade, 200 for a dry run
- * GET    /jobs/:id/checkpoints                                                    200 checkpointHistory
- * GET    /jobs/:id/restarts                                                       200 restartHistory
- *
  * A request that got a 202 has been carried out when the job's `pending` is false.
  */
 
@@ -136,7 +121,7 @@ const planShape = z
           .object({
             time: z.enum(['event', 'processing', 'none']),
             allowedLatenessMs: z.number(),
-            operator: z.enum(['sliced', 'session', 'general']),
+            operator: z.string().describe('Which operator runs it, such as sliced, session or general.'),
             sizeMs: z.number().optional(),
             slideMs: z.number().optional(),
             offsetMs: z.number().optional(),

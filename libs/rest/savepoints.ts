@@ -1,18 +1,6 @@
 import { z } from 'zod';
 import { idSchema } from './jobs.js';
 
-/*
- * POST   /jobs/:id/savepoints     savepointRequest                  202 savepoint, to be polled
- * GET    /jobs/:id/savepoints                                       200 savepointList
- * GET    /savepoints                                                200 savepointList
- * GET    /savepoints/:id                                            200 savepoint
- * DELETE /savepoints/:id                                            204
- * GET    /savepoints/:id/export                                     200 application/octet-stream
- * POST   /savepoints              an export, as the same type       201 savepoint
- *
- * `POST /jobs?savepoint=ID` starts a job from one.
- */
-
 export const savepointRequestSchema = z.strictObject({
   label: z
     .string()

@@ -67,6 +67,22 @@ test('a source emits its own timestamps and watermarks, and is cancelled by a dr
   ]);
 });
 
+test.each([
+  [true, 0],
+  [false, 1],
+])('a time far ahead is rejected unless a job wrote it (%s)', async (writtenByJob, rejected) => {
+  const batches = [{ records: [Date.now() + 86_400_000], writtenByJob }, { records: [0] }];
+  const source = {
+    description: { connector: 'log' },
+    bounded: false,
+    discover: async () => [{ id: '0' }],
+    open: () => ({ read: async () => batches.shift() ?? null, close() {} }),
+  };
+  const running = run((env) => env.from(source, { timestamp: (time) => time }).to(sinks.custom(() => {})));
+  await running.done;
+  expect(running.deadLetters).toHaveLength(rejected);
+});
+
 test('a generator may yield the same object again', async () => {
   const seen: number[] = [];
   function* reusing() {

@@ -11,6 +11,7 @@ import {
 } from 'tidemark';
 import { createHarness, type HarnessOptions } from 'tidemark/testing';
 import { describe, expect, test } from 'vitest';
+import { isPermanent } from '#core/errors.js';
 
 type Input = <T = any>(id?: string) => DataStream<T>;
 
@@ -102,7 +103,7 @@ test('a window join gives pairs, and coGroup also what has no partner', async ()
       .where(keyOf)
       .equalTo(keyOf)
       .window(windows.tumbling(10))
-      .apply<string>((as, bs, out, { key }) => out.collect(`${key}:${as.length}/${bs.length}`))
+      .apply<string>((as, bs, { key }, out) => out.collect(`${key}:${as.length}/${bs.length}`))
       .union(pairs, pairs.late());
   });
   for (const [source, text, timestamp] of [
@@ -313,6 +314,11 @@ describe('bad records', () => {
     await expect(harness.send(1)).rejects.toThrow(
       'Step "strict" failed: A record was rejected, and onError is "fail". No good',
     );
+  });
+
+  test('a throw in stateful code is no cause for a restart when the job says to fail', async () => {
+    const harness = await start((input) => input().keyBy(String).process(refuse), {}, { onError: 'fail' });
+    expect(await harness.send(1).catch(isPermanent)).toBe(true);
   });
 
   test('a throw in stateful code stops the attempt, unless the step opts in to dead letters', async () => {

@@ -34,6 +34,11 @@ const MISTAKES = [
     'views.map((row) => row.key.toFixed()).to(',
     "Property 'toFixed' does not exist on type 'string'",
   ],
+  [
+    /windows.tumbling\('10s'\)(.*)views.to\(/s,
+    'windows.count(3)$1views.map((row) => row.windowEnd).to(',
+    "Property 'windowEnd' does not exist",
+  ],
   ['late()', 'late().map((click) => click.views)', "Property 'views' does not exist on type 'Click'"],
   ["sinks.topic('url-views')", 'sinks.custom((row: { views: string }) => row)', 'is not assignable'],
 ].map(([from, to, error]) => ({ name: to, code: JOB.replace(from, to), error }));

@@ -6,7 +6,7 @@ const DIST = join(ROOT, 'dist');
 
 /**
  * What a program sees of these built entry points: their exports, and then each of Tidemark's declarations that
- * those lead to, without comments or private members.
+ * those lead to, without comments, and without members that are private or `@internal`.
  */
 export function publicTypes(entries: Readonly<Record<string, string>>): string {
   const program = ts.createProgram(
@@ -58,8 +58,9 @@ export function publicTypes(entries: Readonly<Record<string, string>>): string {
       const type = checker.typeToTypeNode(checker.getTypeAtLocation(node), undefined, flags)!;
       return `type ${symbol.name} = ${printer.printNode(ts.EmitHint.Unspecified, type, node.getSourceFile())}`;
     }
-    if (!ts.isClassDeclaration(node)) return print(node).replace(/^(export )?(declare )?/, '');
-    const members = node.members.filter(
+    if (!ts.isClassDeclaration(node) && !ts.isInterfaceDeclaration(node))
+      return print(node).replace(/^(export )?(declare )?/, '');
+    const members = [...node.members].filter(
       (member) =>
         !(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier) &&
         !(member.name && ts.isPrivateIdentifier(member.name)) &&
@@ -71,7 +72,7 @@ export function publicTypes(entries: Readonly<Record<string, string>>): string {
       : '';
     const heritage = node.heritageClauses?.map((clause) => print(clause)).join('') ?? '';
     const body = members.map((member) => `${print(member).replace(/^/gm, '    ')}\n`).join('');
-    return `class ${symbol.name}${parameters}${heritage} {\n${body}}`;
+    return `${ts.isClassDeclaration(node) ? 'class' : 'interface'} ${symbol.name}${parameters}${heritage} {\n${body}}`;
   };
 
   const declarations: [name: string, text: string][] = [];

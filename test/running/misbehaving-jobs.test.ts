@@ -64,6 +64,35 @@ test.each([
   expect(await cluster.job(neighbour)).toMatchObject({ attempt: 1 });
 });
 
+test('a job that builds another graph after a restart fails, and keeps its state for when that is mended', async () => {
+  const [file, size] = ['job.ts', 'size'].map((name) => join(tempFolder(), name));
+  writeFileSync(size, '10s');
+  writeFileSync(
+    file,
+    `import { readFileSync } from 'node:fs';
+    import { aggregates, defineJob, sinks, sources, watermarks, windows } from 'tidemark';
+    export default defineJob('fickle', (env) => {
+      env.from(sources.topic('fickle-in'), { timestamp: (event) => event.at, watermarks: watermarks.monotonous() })
+        .windowAll(windows.tumbling(readFileSync(${JSON.stringify(size)}, 'utf8')))
+        .aggregate({ events: aggregates.count() }).id('counts').to(sinks.topic('fickle-out'));
+    });`,
+  );
+  const id = await cluster.submit(await bundleFile(file, {}));
+  await cluster.send('fickle-in', [{ at: 1 }, { at: 10_001 }]);
+  await waitFor('the first window', async () => (await cluster.read('fickle-out')).length === 1);
+
+  writeFileSync(size, '20s');
+  process.kill(processOf(id), 'SIGKILL');
+  expect((await cluster.waitForState(id, 'FAILED')).failure?.message).toMatch(
+    /"counts" holds .*tumbling 10s.*tumbling 20s/,
+  );
+
+  writeFileSync(size, '10s');
+  await cluster.api('POST', `/jobs/${id}/resume`, {});
+  await cluster.drain(id);
+  expect(await cluster.read('fickle-out')).toMatchObject([{ events: 1 }, { events: 1 }]);
+});
+
 test("what a job writes to the console is in the job's log", async () => {
   await passesAnEvent('neighbour');
   const { lines } = await waitFor('both lines', async () => {

@@ -4,7 +4,7 @@ import { describe, test } from 'vitest';
 import { SHARED } from './folders.js';
 import { findBrowser, findProgram } from './programs.js';
 
-/** What tests may need and npm cannot bring. `.ci/run` installs each. */
+/** What tests may need and npm cannot bring. `.ci/run` installs each but the last, which has to be there. */
 const NEEDS = {
   redis: {
     has: () => findProgram('redis-server'),

@@ -4,7 +4,7 @@ import type { EntityManager } from 'typeorm';
 import type { Job, RescaleRequest, ResumeRequest, StopRequest } from '#rest/jobs.js';
 import { sqlOf } from '#storage/database/data-source.js';
 import type { Sql } from '#storage/database/postgres.js';
-import { hasEnded } from '#storage/jobs/job-record.js';
+import { cancelsAtRest, hasEnded } from '#storage/jobs/job-record.js';
 import type { Desired } from '#storage/jobs/job-record.js';
 import type { JobEntity } from '#storage/jobs/job.entity.js';
 import { reviveJob, storeRequest } from '#storage/jobs/requests.js';
@@ -100,12 +100,12 @@ export async function stopping(job: JobEntity, sql: Sql, drain: boolean): Promis
   refuseEnded(job, 'stopped');
   const { desired, actual } = job;
   if (isBeingCancelled(job) || desired.goal === 'drain') return desired;
-  if (!drain) return { ...desired, goal: 'suspend' };
+  if (!drain) return { ...desired, goal: 'suspend', thenCancel: undefined };
   const plans = await readPlans(sql, job.id);
   let ends = {};
   for (const version of new Set([actual.version, desired.version]))
     ends = { ...ends, ...(await drainPositions(sql, plans[version]!)) };
-  return { ...desired, goal: 'drain', ends };
+  return { ...desired, goal: 'drain', thenCancel: undefined, ends };
 }
 
 /** Lets a failed job run again, and refuses one that has ended in another way or is about to. */
@@ -126,6 +126,6 @@ export function refuseEnded({ name, state }: JobEntity, done: string): void {
   throw new Problem(409, 'job-ended', `The job "${name}" is ${state}, so it cannot be ${done}. ${remedy}`);
 }
 
-function isBeingCancelled({ desired }: JobEntity): boolean {
-  return desired.goal === 'cancel' || desired.thenCancel === true;
+function isBeingCancelled({ desired, actual }: JobEntity): boolean {
+  return desired.goal === 'cancel' || cancelsAtRest(desired, actual);
 }

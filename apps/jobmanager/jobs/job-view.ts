@@ -1,5 +1,5 @@
 import type * as Rest from '#rest/jobs.js';
-import { hasEnded, versionToRun } from '#storage/jobs/job-record.js';
+import { cancelsAtRest, hasEnded, versionToRun } from '#storage/jobs/job-record.js';
 import type { Actual, CheckpointSummary, Desired, Failure } from '#storage/jobs/job-record.js';
 import type { JobEntity } from '#storage/jobs/job.entity.js';
 
@@ -8,7 +8,7 @@ const iso = (time: number | Date): string => new Date(time).toISOString();
 export function toJobView({ id, name, desired, actual, createdAt, stateChangedAt }: JobEntity): Rest.Job {
   const { attempt, checkpoint, failure, retryAt } = actual;
   const ended = hasEnded(actual.state);
-  const goal = desired.thenCancel ? 'cancel' : desired.goal;
+  const goal = cancelsAtRest(desired, actual) ? 'cancel' : desired.goal;
   return {
     id,
     name,
@@ -46,7 +46,7 @@ export function shownVersion({ attempt, version }: Actual): number {
 
 function isCarriedOut(desired: Desired, actual: Actual): boolean {
   const { attempt, state } = actual;
-  if (desired.goal === 'suspend') return state === 'SUSPENDED' && !desired.thenCancel;
+  if (desired.goal === 'suspend') return state === 'SUSPENDED' && !cancelsAtRest(desired, actual);
   return (
     desired.goal === 'run' &&
     state === 'RUNNING' &&

@@ -164,16 +164,19 @@ test('an attempt that was told to pause ends, even if the stop is taken back and
   ]);
 });
 
-test('no savepoint is taken of a checkpoint whose commit is in doubt', () => {
-  const story = Story.running();
-  story.request({ goal: 'suspend' }, [{ id: 's', atRest: true }]);
-  story.snapshot(2);
-  expect(story.progress({ failure: crash }).slice(2)).toEqual([
-    'save SUSPENDED',
-    'savepoint failed',
-    'release',
-  ]);
-});
+test.each([false, true])(
+  'a commit in doubt allows no savepoint, and leaves the job resumable (thenCancel: %s)',
+  (thenCancel) => {
+    const story = Story.running();
+    story.request({ goal: 'suspend', thenCancel }, [{ id: 's', atRest: true }]);
+    story.snapshot(2);
+    expect(story.progress({ failure: crash }).slice(2)).toEqual([
+      'save SUSPENDED',
+      'savepoint failed',
+      'release',
+    ]);
+  },
+);
 
 test('a savepoint does not use a barrier that the leader before may have sent', () => {
   const story = Story.running();

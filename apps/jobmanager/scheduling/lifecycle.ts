@@ -24,7 +24,8 @@ function betweenAttempts(job: ManagedJob, world: World): Decision {
   const { desired } = job.requests;
   if (hasEnded(actual.state)) return resting(job);
   if (desired.goal === 'cancel') return comingToRest(job, 'CANCELED');
-  if (desired.thenCancel) return andThen(allSavepointsOfLatest(job), (job) => comingToRest(job, 'CANCELED'));
+  if (desired.thenCancel && !owesOutput(job))
+    return andThen(allSavepointsOfLatest(job), (job) => comingToRest(job, 'CANCELED'));
   if (desired.goal === 'suspend') return comingToRest(job, 'SUSPENDED');
 
   const state = actual.state === 'SUSPENDED' ? 'RESTARTING' : actual.state;
@@ -81,12 +82,16 @@ function savepointsOfLatest(job: ManagedJob, ids: readonly string[]): Decision {
 
 /** A job that starts from a savepoint repeats no commit, so output that is in doubt would never be written. */
 function unfitForSavepoint(job: ManagedJob): string | undefined {
-  const { checkpoint, commitInDoubt, state, version } = job.actual;
+  const { checkpoint, state } = job.actual;
   if (!checkpoint) return 'The job has no checkpoint yet, and is not running.';
   // A cancelled job can never make up for it.
-  return commitInDoubt && outsideSinks(planOf(job, version)).length > 0 && state !== 'CANCELED'
+  return owesOutput(job) && state !== 'CANCELED'
     ? `The job's sinks may not have committed checkpoint ${checkpoint.id}. Take the savepoint when the job has run again.`
     : undefined;
+}
+
+function owesOutput(job: ManagedJob): boolean {
+  return job.actual.commitInDoubt === true && outsideSinks(planOf(job, job.actual.version)).length > 0;
 }
 
 function allSavepointsOfLatest(job: ManagedJob): Decision {

@@ -40,6 +40,7 @@ export class SlotThreads {
       const assignment = { jobId, attempt, subtask, parallelism: placement.length, firstCheckpoint, restore };
       const data = {
         bundle: deployment.bundle as unknown as Bundle,
+        plan,
         assignment,
         drain,
         neighbours,

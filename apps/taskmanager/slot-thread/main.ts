@@ -1,5 +1,6 @@
 // The entry point of a slot's thread: the only place on a server where a job's code runs.
 import { parentPort, workerData } from 'node:worker_threads';
+import { checkRebuilt } from '#core/runtime/restored.js';
 import { loadBundle } from '#jobfile/load-bundle.js';
 import { failureOf } from '../attempts/failure.js';
 import { TURN_CELL } from '../job-process/stall-watch.js';
@@ -24,7 +25,9 @@ log.capture(process.stderr, 'warn');
 
 try {
   const build = await loadBundle(data.bundle);
-  const runner = new SlotRunner(build({ parallelism: data.assignment.parallelism }), data, post, log);
+  const graph = build({ parallelism: data.assignment.parallelism });
+  checkRebuilt(data.assignment.restore?.snapshots ?? [], data.plan, graph.plan);
+  const runner = new SlotRunner(graph, data, post, log);
   runner.start();
   // Until now, the ports have kept what came.
   parent.on('message', (message: ToThread) => runner.handle(message));

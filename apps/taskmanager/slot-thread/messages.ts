@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import type { JobPlan } from '#core/graph/plan.js';
 import type { DrainPositions, SlotAssignment, SlotCommand } from '#core/runtime/ports.js';
 import type { InspectRequest, SlotStatus } from '#core/runtime/status.js';
 import type { Bundle } from '#jobfile/bundle.js';
@@ -8,6 +9,8 @@ import type { AttemptNews } from '../attempts/attempt.js';
 
 export interface ThreadData {
   readonly bundle: Bundle;
+  /** As it was when the bundle was submitted. */
+  readonly plan: JobPlan;
   readonly assignment: SlotAssignment;
   readonly drain: DrainPositions | undefined;
   /** To the other slots of this process, by subtask. */

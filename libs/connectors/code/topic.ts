@@ -4,6 +4,7 @@ import type { Source } from '#core/connector/source.js';
 import { isReservedTopic, TOPIC_NAME, TOPIC_NAME_RULE } from '#core/connector/topic-names.js';
 import type { TopicAccess, TopicSinkOptions, TopicSourceOptions } from '#core/connector/topics.js';
 import { JobError } from '#core/errors.js';
+import { resolveStart } from '../network/options.js';
 
 function access({ topics }: ConnectorContext, topic: string): TopicAccess {
   if (topics) return topics;
@@ -19,15 +20,15 @@ function checked(topic: string): string {
 
 /** Reads a topic of the server that the job runs on, exactly once. */
 export function topicSource<T = unknown>(topic: string, options: TopicSourceOptions = {}): Source<T> {
-  const { startFrom = 'earliest' } = options;
-  if (startFrom !== 'earliest' && startFrom !== 'latest' && !Number.isFinite(startFrom)) {
+  const startFrom = resolveStart(options.startFrom ?? 'earliest');
+  if (startFrom === undefined) {
     throw new JobError(
-      `startFrom is ${JSON.stringify(startFrom)}. Use "earliest", "latest" or a time in epoch milliseconds.`,
+      `startFrom is ${JSON.stringify(options.startFrom)}. Use "earliest", "latest", epoch milliseconds or ISO 8601 text with a zone.`,
     );
   }
   const opened = new WeakMap<ConnectorContext, Pick<Source<T>, 'discover' | 'open'>>();
   const within = (context: ConnectorContext): Pick<Source<T>, 'discover' | 'open'> => {
-    if (!opened.has(context)) opened.set(context, access(context, topic).source<T>(topic, options));
+    if (!opened.has(context)) opened.set(context, access(context, topic).source<T>(topic, { startFrom }));
     return opened.get(context)!;
   };
   return {

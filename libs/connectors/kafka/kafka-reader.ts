@@ -5,7 +5,7 @@ import { JobError } from '#core/errors.js';
 import type { Json } from '#core/json.js';
 import { Backlog } from '../network/backlog.js';
 import { BATCH_RECORDS, decodeBatch, type MessageReading } from '../network/decode-batch.js';
-import type { Start } from '../network/options.js';
+import type { Start } from '#core/connector/topics.js';
 import { Cluster, leaderOf } from './cluster.js';
 import type { GroupOffsets } from './group-offsets.js';
 import { isRefusal } from './kafka-errors.js';

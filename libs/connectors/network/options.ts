@@ -1,7 +1,8 @@
 import type { ConnectionOptions } from 'node:tls';
 import { z } from 'zod';
+import type { Start } from '#core/connector/topics.js';
 import { JobError } from '#core/errors.js';
-import { parseDuration } from '#core/time/duration.js';
+import { parseDuration, type Duration } from '#core/time/duration.js';
 import { toEpochMillis } from '#core/time/timestamps.js';
 import type { Secrets } from '../secrets/secret.js';
 import { secretOption } from '../secrets/secret-options.js';
@@ -10,7 +11,10 @@ const DURATION = 'Give whole milliseconds, or text such as "250ms", "10s" or "5m
 
 export const durationOption = z
   .union([z.number(), z.string()], { error: DURATION })
-  .refine((value) => (parseDuration(value) ?? 0) > 0, { error: DURATION });
+  .refine((value) => (parseDuration(value) ?? 0) > 0, { error: DURATION }) as unknown as z.ZodType<
+  Duration,
+  Duration
+>;
 
 /** The milliseconds of a value that `durationOption` has passed. */
 export function millisOf(duration: number | string): number {
@@ -38,8 +42,6 @@ export const startFromOption = z
   .refine((value) => resolveStart(value) !== undefined, { error: START })
   .default('earliest')
   .describe('Where to start when no checkpoint says');
-
-export type Start = 'earliest' | 'latest' | number;
 
 export function resolveStart(value: string | number): Start | undefined {
   if (value === 'earliest' || value === 'latest') return value;

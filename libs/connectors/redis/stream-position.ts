@@ -1,4 +1,4 @@
-import type { Start } from '../network/options.js';
+import type { Start } from '#core/connector/topics.js';
 
 /** What XINFO says of a stream. One that does not exist is like an empty one. */
 export interface StreamInfo {

@@ -5,7 +5,7 @@ import type { SocketSourceOptions } from './socket-options.js';
 export type { SocketSourceOptions };
 
 /** Connects to a TCP server and reads a record from each line. A socket cannot go back, so a restart can lose lines. */
-export function socketSource<T = string>(options: SocketSourceOptions): Source<T> {
+export function socketSource<T = unknown>(options: SocketSourceOptions): Source<T> {
   requireOptions(options, ['port'], 'socket source');
   const target = `${options.host ?? 'localhost'}:${options.port}`;
   return {

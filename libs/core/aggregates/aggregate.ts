@@ -23,10 +23,11 @@ export interface Fold<Input, A> {
 
 /** One of `aggregates`, over records of type `T` with a result of type `R`. */
 export interface BuiltInAggregate<T, R> {
-  /** Names the accumulator's layout. */
+  /** @internal Names the accumulator's layout. */
   readonly builtIn: string;
-  /** Picks the aggregate's input from a record. `null` and `undefined` are skipped, and a throw rejects the record. */
+  /** @internal Picks the aggregate's input from a record. `null` and `undefined` are skipped, and a throw rejects the record. */
   readonly select: ((record: T) => unknown) | undefined;
+  /** @internal */
   readonly logic: NumericKind | Fold<unknown, unknown>;
   /** Never set. It carries the type. */
   readonly result?: R;

@@ -185,7 +185,7 @@ export const aggregates = {
   /** Exact. It keeps every distinct value. */
   countDistinct: <T>(select: (record: T) => unknown): BuiltInAggregate<T, number> =>
     builtIn('countDistinct', identity(selector(select, 'countDistinct')), distinct),
-  /** Within about 2%, in at most 4 KB for each key and window. */
+  /** With a standard error of 1.6%, in at most 4 KB for each key and window. */
   approxCountDistinct: <T>(select: (record: T) => unknown): BuiltInAggregate<T, number> =>
     builtIn('approxCountDistinct', identity(selector(select, 'approxCountDistinct')), hyperLogLog),
 

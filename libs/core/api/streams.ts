@@ -63,7 +63,9 @@ export interface DataStream<T> {
   coGroup<B>(other: DataStream<B>): KeyedByBoth<T, B, 'coGroup'>;
 
   /** Windows over the whole stream, on one subtask. */
-  windowAll(assigner: WindowAssigner<T>): WindowedStream<T, undefined>;
+  windowAll<Timed extends boolean = boolean>(
+    assigner: WindowAssigner<T, Timed>,
+  ): WindowedStream<T, undefined, Timed>;
   /** Holds each record until the watermark reaches it. A keyed stream is sorted for each key, and any other as a whole. */
   sortByEventTime(): WithLate<T, T>;
 
@@ -83,7 +85,7 @@ export interface WithLate<R, T> extends OutputStream<R> {
 }
 
 export interface KeyedStream<T, K> extends Omit<DataStream<T>, 'process'> {
-  window(assigner: WindowAssigner<T>): WindowedStream<T, K>;
+  window<Timed extends boolean = boolean>(assigner: WindowAssigner<T, Timed>): WindowedStream<T, K, Timed>;
   /** Emits the value reduced so far for each record. */
   reduce(reduce: (soFar: T, value: T) => T): OutputStream<T>;
   /** A function with state and timers for each key. */

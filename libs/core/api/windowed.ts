@@ -7,14 +7,21 @@ import type { WithLate } from './streams.js';
 
 export type AggregateResults<A> = { -readonly [Name in keyof A]: ResultOf<A[Name]> };
 
-/** Times are ISO 8601 in UTC. A row of a global or count window has no bounds and no timing. */
-export type WindowRow<K, A> = ([K] extends [undefined] ? unknown : { key: K }) & {
+/** Times are ISO 8601 in UTC. */
+export interface RowTimes {
   windowStart: string;
   windowEnd: string;
   timing: Timing;
   /** The sessions that had fired before they merged into this one. */
   replaces?: { windowStart: string; windowEnd: string }[];
-} & AggregateResults<A>;
+}
+
+/** A row of a global or count window has no times. */
+export type WindowRow<K, A, Timed extends boolean = boolean> = ([K] extends [undefined]
+  ? unknown
+  : { key: K }) &
+  ([Timed] extends [false] ? unknown : RowTimes) &
+  AggregateResults<A>;
 
 export interface WindowSettings<T> {
   /** Replaces the assigner's default trigger. */
@@ -29,9 +36,11 @@ export interface WindowSettings<T> {
   discardLate(): this;
 }
 
-export interface WindowedStream<T, K> extends WindowSettings<T> {
+export interface WindowedStream<T, K, Timed extends boolean = boolean> extends WindowSettings<T> {
   /** One row for each firing, with the key, the window and each aggregate under its name. */
-  aggregate<A extends Record<string, Aggregate<T, unknown>>>(aggregates: A): WithLate<WindowRow<K, A>, T>;
+  aggregate<A extends Record<string, Aggregate<T, unknown>>>(
+    aggregates: A,
+  ): WithLate<WindowRow<K, A, Timed>, T>;
   aggregate<A extends Record<string, Aggregate<T, unknown>>, R>(
     aggregates: A,
     process: ProcessWindowFunction<AggregateResults<A>, K, R>,
@@ -56,6 +65,6 @@ export interface JoinedWindow<A, B> extends WindowSettings<A | B> {
 
 export interface CoGroupedWindow<A, B, K> extends WindowSettings<A | B> {
   apply<R>(
-    coGroup: (left: A[], right: B[], out: Collector<R>, context: { key: K; window: TimeWindow }) => void,
+    coGroup: (left: A[], right: B[], context: { key: K; window: TimeWindow }, out: Collector<R>) => void,
   ): WithLate<R, A | B>;
 }

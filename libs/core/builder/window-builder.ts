@@ -23,7 +23,8 @@ interface Chosen {
   discardLate: boolean;
 }
 
-const ROW_FIELDS = ['key', 'windowStart', 'windowEnd', 'timing', 'replaces'];
+/** The fields of a window's row, beside its aggregates. */
+export const ROW_FIELDS = ['key', 'windowStart', 'windowEnd', 'timing', 'replaces'];
 
 /** Implements the interfaces of a windowed stream. Settings gather here until a function adds the node. */
 export class WindowBuilder {
@@ -44,7 +45,7 @@ export class WindowBuilder {
         : oneOf(time, "The window's time", ['event', 'processing']);
   }
 
-  windowed<K>(): WindowedStream<unknown, K> {
+  windowed<K, Timed extends boolean>(): WindowedStream<unknown, K, Timed> {
     return this.withSettings({
       aggregate: (given: object, process?: Process) =>
         isAggregate(given)
@@ -63,7 +64,7 @@ export class WindowBuilder {
           process: (key, { window }, elements, out) => apply(key, window, elements as unknown[], out),
         });
       },
-    }) as WindowedStream<unknown, K>;
+    }) as WindowedStream<unknown, K, Timed>;
   }
 
   coGrouped(): CoGroupedWindow<unknown, unknown, unknown> {
@@ -73,7 +74,7 @@ export class WindowBuilder {
         const process: Process = (key, { window }, elements, out) => {
           const sides: [unknown[], unknown[]] = [[], []];
           for (const [input, value] of elements as [0 | 1, unknown][]) sides[input].push(value);
-          coGroup(...sides, out, { key, window });
+          coGroup(...sides, { key, window }, out);
         };
         return this.add({ process });
       },
@@ -84,7 +85,7 @@ export class WindowBuilder {
     return this.withSettings<Pick<JoinedWindow<unknown, unknown>, 'apply'>>({
       apply: (join) => {
         requireFunction(join, 'apply');
-        return this.coGrouped().apply((lefts, rights, out, { window }) => {
+        return this.coGrouped().apply((lefts, rights, { window }, out) => {
           for (const left of lefts) for (const right of rights) out.collect(join(left, right, window));
         });
       },

@@ -24,7 +24,7 @@ export interface ConnectorContext {
   readonly subtask: number;
   readonly parallelism: number;
   readonly clock: Clock;
-  /** Absent where there is no server, as in `tidemark run`. */
+  /** @internal Absent where there is no server, as in `tidemark run`. */
   readonly topics: TopicAccess | undefined;
   /** Aborted when the attempt ends, for whatever reason. */
   readonly signal: AbortSignal;

@@ -18,7 +18,7 @@ export interface Unreadable {
 /** What one read gave. It is processed whole between two checkpoints, so keep it to about 1,000 records. */
 export interface SourceBatch<T> {
   readonly records: readonly T[];
-  /** Later records, shown only to the timestamp reader's `preview`. */
+  /** @internal Later records, shown only to the timestamp reader's `preview`. */
   readonly ahead?: readonly T[];
   /** Where reading goes on after this batch. Left out by a source that cannot go back. */
   readonly position?: Json;
@@ -26,7 +26,7 @@ export interface SourceBatch<T> {
   readonly timestamps?: readonly number[];
   /** When the log took the records: one time for all, or one each. By default, the reader's clock. */
   readonly arrival?: number | readonly number[];
-  /** Records that a Tidemark job wrote are exempt from `maxAhead`. */
+  /** @internal Records that a Tidemark job wrote are exempt from `maxAhead`. */
   readonly writtenByJob?: boolean;
   readonly unreadable?: readonly Unreadable[];
   /** Where a record stood and how it was written. Called only for one that is rejected. */

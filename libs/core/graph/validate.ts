@@ -5,7 +5,7 @@ import { GraphError } from './graph-error.js';
 import type { GraphNode, JobGraph, WindowSpec } from './graph.js';
 import type { PlanNode } from './plan.js';
 
-const MAX_NODES = 1000;
+export const MAX_NODES = 1000;
 const NAME = /^[^.\p{Cc}\p{Cs}]{1,100}$/u;
 
 export function checkName(name: unknown, what: string): void {

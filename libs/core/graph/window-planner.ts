@@ -9,7 +9,10 @@ export function isSplittable({ columns, ordered }: WindowSpec): boolean {
   return columns !== undefined && !ordered && columns.every(({ aggregate }) => canMerge(aggregate));
 }
 
-/** The general operator can run any window. The others give the same output faster, for the commonest ones. */
+/**
+ * The general operator can run any window. The others give the same output faster, for the commonest ones. Each
+ * stores its state in its own way, so a window that a release has planned must get the same one in every later release.
+ */
 export function chooseWindowOperator(node: GraphNode, spec: WindowSpec): WindowOperatorKind {
   const { shape } = spec.assigner;
   const plain = spec.time === 'event' && spec.columns && !spec.trigger && !spec.evictor && !spec.process;

@@ -56,9 +56,11 @@ export class Ledger implements Part {
     this.task.deadLetter({ reason, node: this.node, ...where });
   }
 
-  /** For code that may have had effects, or met an outage: the job restarts, unless the step opts in to dead letters. */
+  /** For code that may have had effects, or met an outage: the job restarts, unless `onError` says otherwise. */
   fail(error: unknown, record: unknown, origin?: Omit<DeadLetter, 'reason' | 'node'>): void {
-    if (this.onError !== 'dead-letter' || error instanceof NodeError) throw NodeError.of(this.node, error);
+    const restarts =
+      (this.onError ?? this.task.slot.settings.onError) !== 'fail' && this.onError !== 'dead-letter';
+    if (restarts || error instanceof NodeError) throw NodeError.of(this.node, error);
     this.reject(error, record, origin);
   }
 

@@ -54,6 +54,8 @@ export class GateTask extends Task {
   protected work(): boolean {
     this.gate.beginTurn();
     const more = this.advance();
+    // Receivers read on only when every sender has greeted them, so one that waits for credit must do so now.
+    if (this.isBlocked()) this.greetOnce();
     if (!this.greeted) return more;
     if (more || this.reading) this.wrote();
     else this.flush(true);
@@ -69,10 +71,7 @@ export class GateTask extends Task {
 
     for (let budget = FRAMES_PER_TURN; budget > 0; budget--) {
       if (!this.settle()) return true;
-      if (gate.isOpen && !this.greeted) {
-        this.greeted = true;
-        this.greet();
-      }
+      if (gate.isOpen) this.greetOnce();
       if (this.inletsAtBarrier === gate.inlets.length) {
         if (head.waiting || this.sinkHoldsBarrier) return false;
         this.inletsAtBarrier = 0;
@@ -90,6 +89,12 @@ export class GateTask extends Task {
       if (this.isBlocked()) break;
     }
     return true;
+  }
+
+  private greetOnce(): void {
+    if (this.greeted) return;
+    this.greeted = true;
+    this.greet();
   }
 
   private settle(): boolean {

@@ -18,6 +18,7 @@ export class PartitionSet {
   /** What the checkpoint holds for partitions that have not been listed yet. */
   private readonly unclaimed = new Map<string, NonNullable<Assigned['restored']>>();
   private readonly listed = new Set<string>();
+  private hasListed = false;
 
   constructor(
     private readonly source: Source<unknown>,
@@ -45,12 +46,15 @@ export class PartitionSet {
     for (const { id, position, finished } of this.unclaimed.values())
       if (!finished && position !== undefined) positions.set(id, position);
     const assigned: Assigned[] = [];
+    const isFirst = !this.hasListed;
+    this.hasListed = true;
     for (const partition of await this.source.discover(this.context, positions)) {
       if (this.listed.has(partition.id)) continue;
       this.listed.add(partition.id);
-      if ((partition.index ?? hashKey(partition.id)) % parallelism === subtask)
-        assigned.push({ partition, restored: this.unclaimed.get(partition.id) });
-      this.unclaimed.delete(partition.id);
+      const isOwn = (partition.index ?? hashKey(partition.id)) % parallelism === subtask;
+      if (isOwn) assigned.push({ partition, restored: this.unclaimed.get(partition.id) });
+      // The owner of one that comes back later may list it after the next checkpoint, so it stays dormant here.
+      if (isOwn || isFirst) this.unclaimed.delete(partition.id);
     }
     return assigned;
   }

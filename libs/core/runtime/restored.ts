@@ -1,5 +1,5 @@
 import { JobError } from '../errors.js';
-import type { PlanNode } from '../graph/plan.js';
+import type { JobPlan, PlanNode } from '../graph/plan.js';
 import type { Json } from '../json.js';
 import type { SlotAssignment } from './ports.js';
 import { SNAPSHOT_FORMAT, type NodeSnapshot, type SlotSnapshot } from './snapshot.js';
@@ -22,6 +22,24 @@ export function checkSnapshots(snapshots: readonly SlotSnapshot[]): void {
   ) {
     throw new JobError(
       'The checkpoint is damaged: it lacks the part of a subtask. Restore the database from a backup, or start the job from a savepoint.',
+    );
+  }
+}
+
+/**
+ * Refuses to leave state behind because a slot has built another graph than was submitted. An upgrade may drop
+ * state, but it has been asked, and then the submitted plan says the same as the slot's.
+ */
+export function checkRebuilt(snapshots: readonly SlotSnapshot[], submitted: JobPlan, rebuilt: JobPlan): void {
+  const [asSubmitted, asRebuilt] = [submitted, rebuilt].map(
+    ({ nodes }) => new Map(nodes.map(({ id, state }) => [id, state])),
+  );
+  for (const { node, shape } of snapshots[0]?.nodes ?? []) {
+    const now = asRebuilt!.get(node);
+    if (shape === undefined || now === shape || now === asSubmitted!.get(node)) continue;
+    throw new JobError(
+      `The step "${node}" holds ${shape}, but the job's code now makes it hold ${now ?? 'nothing'}. A job must build the same graph every time: ` +
+        'put back what it reads from its surroundings and resume it, or upgrade it.',
     );
   }
 }

@@ -51,8 +51,11 @@ export type StateKind = 'value' | 'list' | 'map' | 'aggregating';
 /** Names a piece of state and gives its type. It holds no data, so one can be shared by any number of steps. */
 export interface StateDescriptor<Handle> {
   readonly name: string;
+  /** @internal */
   readonly kind: StateKind;
+  /** @internal */
   readonly ttl: { readonly ms: number; readonly time: TimeDomain } | undefined;
+  /** @internal */
   readonly aggregate?: AggregateFunction<unknown, unknown, unknown>;
   /** Never set. It carries the type. */
   readonly handle?: Handle;

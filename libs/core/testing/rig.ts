@@ -16,7 +16,7 @@ export interface RigOptions {
   readonly clock?: number;
   /** How many partitions each source has, by its id. By default 1. */
   readonly partitions?: Readonly<Record<string, number>>;
-  /** False runs every window on the general operator, which the faster ones must agree with. */
+  /** @internal False runs every window on the general operator, which the faster ones must agree with. */
   readonly fastOperators?: boolean;
   /** False lets a step return while async calls are open, so that a test can answer them or let them time out. */
   readonly awaitCalls?: boolean;

@@ -101,12 +101,12 @@ export const windows = {
   },
 
   /** One window for each key that never ends. It needs a trigger. */
-  global(): WindowAssigner<unknown> {
+  global(): WindowAssigner<unknown, false> {
     return { description: 'global', shape: { kind: 'global' }, assignWindows: () => GLOBAL_WINDOW };
   },
 
   /** Every `size` events of a key, or with a `slide`, the last `size` after every `slide`. A remainder is never emitted. */
-  count(size: number, slide?: number): WindowAssigner<unknown> {
+  count(size: number, slide?: number): WindowAssigner<unknown, false> {
     if (slide === undefined)
       return {
         ...windows.global(),

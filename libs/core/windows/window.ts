@@ -69,8 +69,8 @@ export type WindowShape =
   | { readonly kind: 'calendar' }
   | { readonly kind: 'global' };
 
-/** Puts each event into windows. */
-export interface WindowAssigner<T> {
+/** Puts each event into windows. `Timed` is false for global and count windows, which have no bounds. */
+export interface WindowAssigner<T, Timed extends boolean = boolean> {
   /** Shown in the plan. When it changes in an upgrade, the open windows do not carry over. */
   readonly description: string;
   /** By default, the job's. */
@@ -81,6 +81,8 @@ export interface WindowAssigner<T> {
   readonly defaultTrigger?: Trigger<T>;
   /** `time` is the event's timestamp, or the clock in processing time. A throw rejects the event. */
   assignWindows(element: T, time: number): readonly TimeWindow[];
+  /** Never set. It carries the type. */
+  readonly timed?: Timed;
   /** @internal */
   readonly shape?: WindowShape;
   /** @internal */

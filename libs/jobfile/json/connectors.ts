@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { readOptionsSchema } from '#connectors/formats/read-options-schema.js';
 import { kafkaSinkOptions, kafkaSourceOptions } from '#connectors/kafka/kafka-options.js';
-import { resolveStart, startFromOption } from '#connectors/network/options.js';
+import { startFromOption } from '#connectors/network/options.js';
 import { postgresSinkOptions } from '#connectors/postgres/postgres-options.js';
 import { redisSinkOptions, redisSourceOptions } from '#connectors/redis/redis-options.js';
 import { socketSourceOptions } from '#connectors/socket/socket-options.js';
@@ -40,7 +40,7 @@ export const SOURCES: Readonly<Record<string, Connector<Source<unknown>>>> = {
   topic: connector(
     'Reads a Tidemark topic.',
     z.strictObject({ topic: topicName.describe('It is created if need be.'), startFrom: startFromOption }),
-    ({ topic, startFrom }) => sources.topic(topic, { startFrom: resolveStart(startFrom) }),
+    ({ topic, startFrom }) => sources.topic(topic, { startFrom }),
   ),
   file: connector(
     'Reads CSV, TSV, JSON or lines of text from files, which may be gzipped.',

@@ -1,8 +1,8 @@
+import { ROW_FIELDS } from '#core/builder/window-builder.js';
 import { loosely } from '#connectors/fields/names.js';
 import { compileExpression } from './expression.js';
 import { mistakeAt, suggestion, type Mistake, type Path } from './mistakes.js';
 import type { JsonJob, JsonNode } from './schema.js';
-import { ROW_FIELDS } from './window-node.js';
 import { inputOf } from './wiring.js';
 
 /** The fields of a stream: those that the job has made, and those of a source if they still pass through. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_NODES } from '#core/graph/validate.js';
 import { isTimeZone } from '#connectors/times/zones.js';
 import { timestamps, UNKNOWN_ZONE } from '#connectors/times/timestamps.js';
 import { KEY_GROUPS } from '#core/graph/plan.js';
@@ -6,8 +7,6 @@ import { SINKS, SOURCES, type Connector } from './connectors.js';
 import { compileExpression, MAX_EXPRESSION_LENGTH } from './expression.js';
 import { builds, comment, duration, fieldName, name } from './settings.js';
 import { aggregatesSchema, windowSchema } from './window-node.js';
-
-export const MAX_NODES = 1000;
 
 const common = {
   id: name.describe('Names the node. An upgrade keeps the state of a node whose id is the same.'),

@@ -1,9 +1,10 @@
+import { MAX_NODES } from '#core/graph/validate.js';
+import { ROW_FIELDS } from '#core/builder/window-builder.js';
 import { SINKS, SOURCES } from './connectors.js';
 import { traceFields, type FieldUses } from './field-uses.js';
 import { InvalidJobError, mistakeAt, type Mistake } from './mistakes.js';
-import { jobSchema, MAX_NODES, sinkBase, sourceBase, type JsonJob } from './schema.js';
+import { jobSchema, sinkBase, sourceBase, type JsonJob } from './schema.js';
 import { checkShape, member } from './shape-mistakes.js';
-import { ROW_FIELDS } from './window-node.js';
 import { checkWiring } from './wiring.js';
 
 export interface ValidJob {

@@ -4,9 +4,6 @@ import { aggregates, windows, type Aggregate, type WindowAssigner } from '#sdk/i
 import { builds, duration, fieldName } from './settings.js';
 import { composed, numberOf } from './values.js';
 
-/** The fields of a window's row, beside its aggregates. */
-export const ROW_FIELDS = ['key', 'windowStart', 'windowEnd', 'timing', 'replaces'];
-
 const time = z
   .enum(['event', 'processing'])
   .optional()
@@ -88,7 +85,7 @@ const aggregateSchema = z.discriminatedUnion('fn', [
   z.strictObject({
     fn: z
       .enum(['countDistinct', 'approxCountDistinct'])
-      .describe('How many different values there are: exactly, or within about 2%.'),
+      .describe('How many different values there are: exactly, or with a standard error of 1.6%.'),
     field: ofField,
   }),
   z.strictObject({

@@ -9,6 +9,11 @@ export function hasEnded(state: StoredState): boolean {
   return state === 'FINISHED' || state === 'CANCELED' || state === 'FAILED';
 }
 
+/** Whether it is to be cancelled after its savepoint. One whose commit is in doubt stays suspended, to make up for it. */
+export function cancelsAtRest({ thenCancel }: Desired, { state, commitInDoubt }: Actual): boolean {
+  return thenCancel === true && !(state === 'SUSPENDED' && commitInDoubt);
+}
+
 /** Whether the job stays as it is until somebody asks for something. */
 export function isAtRest(state: StoredState): boolean {
   return state === 'SUSPENDED' || hasEnded(state);

@@ -1,5 +1,5 @@
 import type { ConnectorContext } from '#core/connector/context.js';
-import type { TopicSourceOptions } from '#core/connector/topics.js';
+import type { Start } from '#core/connector/topics.js';
 import { JobError } from '#core/errors.js';
 import type { Sql } from '../database/postgres.js';
 import type { Topic } from './catalog.js';
@@ -20,10 +20,7 @@ export const START_AFRESH =
   'To go on without them, submit the job anew, or give its source a new id and upgrade it, allowing the loss of that state.';
 
 /** Where a partition is read from when a checkpoint says nothing of it. */
-export async function startingOffset(
-  reading: Reading,
-  startFrom: TopicSourceOptions['startFrom'] = 'earliest',
-): Promise<number> {
+export async function startingOffset(reading: Reading, startFrom: Start = 'earliest'): Promise<number> {
   const { sql, topic, partition, context } = reading;
   const range = (await rangesOf(sql, topic.id))[partition];
   if (!range) throw new JobError(`The topic "${topic.name}" was deleted.`);

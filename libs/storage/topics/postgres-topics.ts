@@ -1,6 +1,6 @@
 import type { Sink } from '#core/connector/sink.js';
 import type { Source } from '#core/connector/source.js';
-import type { TopicAccess, TopicSinkOptions, TopicSourceOptions } from '#core/connector/topics.js';
+import type { Start, TopicAccess, TopicSinkOptions } from '#core/connector/topics.js';
 import { JobError } from '#core/errors.js';
 import type { Postgres } from '../database/postgres.js';
 import { findTopic, type Topic } from './catalog.js';
@@ -15,7 +15,7 @@ export class PostgresTopics implements TopicAccess {
 
   constructor(private readonly postgres: Pick<Postgres, 'query' | 'listen'>) {}
 
-  source<T>(name: string, { startFrom }: TopicSourceOptions): Pick<Source<T>, 'discover' | 'open'> {
+  source<T>(name: string, { startFrom }: { startFrom?: Start }): Pick<Source<T>, 'discover' | 'open'> {
     const sql = this.postgres;
     let replaced = false;
     return {
