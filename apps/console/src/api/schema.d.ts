@@ -776,7 +776,7 @@ export interface components {
           allowedLatenessMs: number;
           gapMs?: number;
           offsetMs?: number;
-          operator: 'sliced' | 'session' | 'general';
+          operator: string;
           sizeMs?: number;
           slideMs?: number;
           time: 'event' | 'processing' | 'none';
