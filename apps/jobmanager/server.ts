@@ -81,7 +81,9 @@ async function listen(app: NestFastifyApplication, { host, port }: JobManagerSet
   } catch (error) {
     const code = codeOf(error);
     if (code === 'EADDRINUSE')
-      throw new SettingsError(`Port ${port} is in use. Stop what listens there, or choose another with --port.`);
+      throw new SettingsError(
+        `Port ${port} is in use. Stop what listens there, or choose another with --port.`,
+      );
     if (code === 'EACCES')
       throw new SettingsError(`This user may not listen on port ${port}. Choose one above 1023 with --port.`);
     if (code === 'EADDRNOTAVAIL' || code === 'ENOTFOUND' || code === 'EAI_AGAIN')

@@ -11,7 +11,11 @@ type Environment = Readonly<Record<string, string | undefined>>;
 
 function wholeNumber(least: number, most: number): z.ZodType<number, string> {
   const error = `must be a whole number from ${least} to ${most}`;
-  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number().min(least, error).max(most, error));
+  return z
+    .string()
+    .regex(/^\d+$/, error)
+    .transform(Number)
+    .pipe(z.number().min(least, error).max(most, error));
 }
 
 function oneOf<const T extends readonly string[]>(values: T): z.ZodType<T[number], string> {
@@ -142,7 +146,9 @@ function sharedSettings(values: z.output<typeof shared>): SharedSettings {
 
 /** An empty variable counts as unset. No message repeats a value, which may hold a password. */
 function parse<T>(schema: z.ZodType<T>, environment: Environment): T {
-  const result = schema.safeParse(Object.fromEntries(Object.entries(environment).filter(([, value]) => value)));
+  const result = schema.safeParse(
+    Object.fromEntries(Object.entries(environment).filter(([, value]) => value)),
+  );
   if (result.success) return result.data;
   const mistakes = result.error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}.`);
   throw new SettingsError([...new Set(mistakes)].join('\n'));

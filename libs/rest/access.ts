@@ -10,7 +10,9 @@ export const tokenNameSchema = z
   .regex(/^[A-Za-z0-9][A-Za-z0-9_.@-]{0,99}$/, 'A name has up to 100 letters, digits and . _ @ -');
 
 const topicPatterns = z
-  .array(z.string().regex(/^(?:[\p{L}\p{M}\p{N}_. -]{1,200}\*?|\*)$/u, 'Give a name, or a prefix that ends in *'))
+  .array(
+    z.string().regex(/^(?:[\p{L}\p{M}\p{N}_. -]{1,200}\*?|\*)$/u, 'Give a name, or a prefix that ends in *'),
+  )
   .min(1)
   .max(100)
   .describe('What a writer may append to: names, or prefixes that end in `*`.');
@@ -47,7 +49,10 @@ export type TokenList = z.infer<typeof tokenListSchema>;
 /** `POST /session`: a token, or the code of a sign-in link, for a cookie. */
 export const signInSchema = z
   .union(
-    [z.strictObject({ token: z.string().min(1).max(1000) }), z.strictObject({ code: z.string().min(1).max(100) })],
+    [
+      z.strictObject({ token: z.string().min(1).max(1000) }),
+      z.strictObject({ code: z.string().min(1).max(100) }),
+    ],
     'Give either "token" or "code"',
   )
   .meta({ id: 'SignIn' });

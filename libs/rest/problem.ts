@@ -2,7 +2,9 @@ import { z } from 'zod';
 
 export const mistakeSchema = z
   .object({
-    path: z.string().describe('Where it is, such as `nodes[1].window.size` or `line 7`. Empty for the whole.'),
+    path: z
+      .string()
+      .describe('Where it is, such as `nodes[1].window.size` or `line 7`. Empty for the whole.'),
     message: z.string(),
   })
   .meta({ id: 'Mistake' });

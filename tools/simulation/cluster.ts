@@ -32,7 +32,12 @@ export class Cluster implements Surroundings {
   ) {
     this.network = new Network(universe);
     const desired: Desired = { goal: 'run', parallelism, version: 1 };
-    this.database = new Database(universe, { serial: 1, desired, plans: { 1: this.planOf(1) }, savepoints: [] });
+    this.database = new Database(universe, {
+      serial: 1,
+      desired,
+      plans: { 1: this.planOf(1) },
+      savepoints: [],
+    });
     for (let i = 0; i < TASK_MANAGERS; i++) this.addTaskManager();
     this.addJobManager();
     this.addJobManager();
@@ -62,7 +67,8 @@ export class Cluster implements Surroundings {
           `saved ${actual.state} ${JSON.stringify(actual.attempt ?? {})} ${failure?.message ?? (summary ? `checkpoint ${summary.id}` : '')}`,
         ),
       failed(error) {
-        if (error instanceof FencedError || (error as Error).message === CALL_FAILED) trace(`met ${String(error)}`);
+        if (error instanceof FencedError || (error as Error).message === CALL_FAILED)
+          trace(`met ${String(error)}`);
         else universe.violate(`The scheduler threw ${(error as Error).stack}`);
       },
       leading: (epoch) => trace(epoch === undefined ? 'leads no more' : `leads in epoch ${epoch}`),
@@ -73,7 +79,8 @@ export class Cluster implements Surroundings {
 
   killJobManager(process: Process): void {
     process.alive = false;
-    for (const listener of this.network.leaders) if (listener.process === process) this.network.leaders.delete(listener);
+    for (const listener of this.network.leaders)
+      if (listener.process === process) this.network.leaders.delete(listener);
   }
 
   /** As a REST request would. */
@@ -85,7 +92,11 @@ export class Cluster implements Surroundings {
   planOf(version: number): JobPlan {
     const process = new Process('planner', this.universe);
     const sink = outsideSink(new Map(), process);
-    const connectors = { source: logSource(this.workload, this.universe, process), topic: sink, outside: sink };
+    const connectors = {
+      source: logSource(this.workload, this.universe, process),
+      topic: sink,
+      outside: sink,
+    };
     return buildWorkload(this.workload, connectors, version, 1).plan;
   }
 

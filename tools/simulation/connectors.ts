@@ -6,16 +6,27 @@ import type { Process, Universe } from './universe.js';
 import type { Arrival, Event, Workload } from './workload.js';
 
 /** Partitions that grow as virtual time passes, and are read from any offset in batches of any size. */
-export function logSource({ partitions, bounded }: Workload, universe: Universe, process: Process): Source<Event> {
+export function logSource(
+  { partitions, bounded }: Workload,
+  universe: Universe,
+  process: Process,
+): Source<Event> {
   return {
     description: { connector: 'log' },
     bounded,
     discover: async () => partitions.map((_, index) => ({ id: `${index}`, index })),
-    open: ({ index }, position) => reader(partitions[index!]!, Number(position ?? 0), bounded, universe, process),
+    open: ({ index }, position) =>
+      reader(partitions[index!]!, Number(position ?? 0), bounded, universe, process),
   };
 }
 
-function reader(log: readonly Arrival[], from: number, bounded: boolean, universe: Universe, process: Process): PartitionReader<Event> {
+function reader(
+  log: readonly Arrival[],
+  from: number,
+  bounded: boolean,
+  universe: Universe,
+  process: Process,
+): PartitionReader<Event> {
   let offset = from;
   let end = bounded ? log.length : Infinity;
   let wake = (): void => undefined;
@@ -52,7 +63,8 @@ export function topicSink(topic: string, database: Database, process: Process): 
         write: (record) => void buffer.push(structuredClone(record)),
         async prepareCommit(checkpoint) {
           const values = buffer.splice(0);
-          if (values.length > 0) await database.call(process, () => database.stage({ attempt, checkpoint, topic, values }));
+          if (values.length > 0)
+            await database.call(process, () => database.stage({ attempt, checkpoint, topic, values }));
           return undefined;
         },
       };
@@ -69,7 +81,9 @@ export function outsideSink(committed: Map<string, readonly Json[]>, process: Pr
       return {
         write: (record) => void buffer.push(structuredClone(record) as Json),
         prepareCommit: async (checkpoint) =>
-          buffer.length > 0 ? { id: `${attempt}-${checkpoint}-${subtask}`, rows: buffer.splice(0) } : undefined,
+          buffer.length > 0
+            ? { id: `${attempt}-${checkpoint}-${subtask}`, rows: buffer.splice(0) }
+            : undefined,
         async commit(prepared) {
           const { id, rows } = prepared as { id: string; rows: Json[] };
           await process.call(() => committed.set(id, rows));

@@ -86,14 +86,22 @@ export class Database {
       lead: () => call(() => this.lead(caller)),
       survey: () =>
         call(() => ({
-          taskManagers: [...this.members].map(([id, member]) => ({ ...member, id, state: this.stateOf(member) })),
+          taskManagers: [...this.members].map(([id, member]) => ({
+            ...member,
+            id,
+            state: this.stateOf(member),
+          })),
           jobs: this.active ? [{ id: JOB_ID, serial: this.requests.serial }] : [],
         })),
       forgetTaskManager: (id) => call(() => void this.members.delete(id)),
       claim: (jobId, epoch) =>
         call(() => {
           if (epoch !== this.epoch) return undefined;
-          return { claim: { jobId, epoch, fence: ++this.fence }, actual: this.actual, requests: this.requests };
+          return {
+            claim: { jobId, epoch, fence: ++this.fence },
+            actual: this.actual,
+            requests: this.requests,
+          };
         }),
       requests: () => call(() => this.requests),
       save: (claim, transition) => call(() => this.save(claim, transition)),
@@ -134,8 +142,10 @@ export class Database {
     if (summary && snapshots) {
       for (const id of blobIdsOf(this.snapshots ?? [])) unneeded.add(id);
       this.snapshots = snapshots;
-      const published = (each: Staged): boolean => each.attempt === summary.attempt && each.checkpoint <= summary.id;
-      for (const { topic, values } of this.staged.filter(published)) (this.topics[topic] ??= []).push(...values);
+      const published = (each: Staged): boolean =>
+        each.attempt === summary.attempt && each.checkpoint <= summary.id;
+      for (const { topic, values } of this.staged.filter(published))
+        (this.topics[topic] ??= []).push(...values);
       this.staged = this.staged.filter((each) => !published(each));
     }
     this.actual = actual;
@@ -147,6 +157,9 @@ export class Database {
   private settleSavepoint(id: string, failure: string | undefined): void {
     if (this.savepoints.has(id)) return;
     this.savepoints.set(id, failure === undefined ? this.actual.checkpoint?.id : undefined);
-    this.requests = { ...this.requests, savepoints: this.requests.savepoints.filter((each) => each.id !== id) };
+    this.requests = {
+      ...this.requests,
+      savepoints: this.requests.savepoints.filter((each) => each.id !== id),
+    };
   }
 }

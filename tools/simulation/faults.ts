@@ -40,7 +40,8 @@ export const FAULTS: Record<string, (cluster: Cluster) => void> = {
     aTaskManager(cluster)?.kill();
     replace(cluster, () => cluster.addTaskManager());
   },
-  'freeze a task manager': (cluster) => aTaskManager(cluster)?.freeze(freezeMs(cluster), cluster.universe.random.chance(0.5)),
+  'freeze a task manager': (cluster) =>
+    aTaskManager(cluster)?.freeze(freezeMs(cluster), cluster.universe.random.chance(0.5)),
   'stop a task manager'(cluster) {
     aTaskManager(cluster)?.leave();
     replace(cluster, () => cluster.addTaskManager());
@@ -55,7 +56,8 @@ export const FAULTS: Record<string, (cluster: Cluster) => void> = {
   'freeze the leader': (cluster) => theLeader(cluster)?.freeze(freezeMs(cluster)),
   'flush Redis': ({ network }) => network.flush(),
   'restart Postgres': ({ database, universe }) => database.restart(universe.random.int(50, 3000)),
-  rescale: (cluster) => cluster.request({ parallelism: cluster.universe.random.int(1, TASK_MANAGERS * SLOTS - 1) }),
+  rescale: (cluster) =>
+    cluster.request({ parallelism: cluster.universe.random.int(1, TASK_MANAGERS * SLOTS - 1) }),
   'stop and resume'(cluster) {
     const { database, universe } = cluster;
     if (database.requests.desired.goal !== 'run') return;

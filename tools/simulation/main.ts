@@ -30,7 +30,8 @@ for (let seed = replay ?? from; totals.seeds < (replay === undefined ? seeds : 1
     console.log(`Replay it: npm run -s simulate -- --replay ${seed}${plant ? ` --plant ${plant}` : ''}`);
     process.exit(1);
   }
-  for (const [name, count] of Object.entries({ ...counts, seeds: 1 })) totals[name as keyof typeof totals] += count;
+  for (const [name, count] of Object.entries({ ...counts, seeds: 1 }))
+    totals[name as keyof typeof totals] += count;
   if (totals.seeds % 500 === 0) console.error(`${totals.seeds} seeds passed`);
   await breathe();
 }

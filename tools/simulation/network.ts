@@ -11,7 +11,10 @@ export class Network {
   readonly taskManagers = new Map<string, Listener<Command>>();
   /** More than one while a replaced leader does not know it yet. */
   readonly leaders = new Set<Listener<Report>>();
-  private readonly channels = new Map<string, { arrivesAt: number; waiting: Uint8Array[]; to?: Listener<Uint8Array> }>();
+  private readonly channels = new Map<
+    string,
+    { arrivesAt: number; waiting: Uint8Array[]; to?: Listener<Uint8Array> }
+  >();
   private flushes = 0;
 
   constructor(private readonly universe: Universe) {}
@@ -21,7 +24,9 @@ export class Network {
   }
 
   report(report: Report): void {
-    this.post(report, () => (this.leaders.size > 0 ? this.universe.random.pick([...this.leaders]) : undefined));
+    this.post(report, () =>
+      this.leaders.size > 0 ? this.universe.random.pick([...this.leaders]) : undefined,
+    );
   }
 
   /** Loses all that is on its way. */
@@ -37,7 +42,10 @@ export class Network {
     if (remote && random.chance(weather.loseBatch)) return;
     const channel = this.channel(name);
     const copies = remote && random.chance(weather.repeat) ? [message, message.slice()] : [message];
-    channel.arrivesAt = Math.max(channel.arrivesAt, clock.now() + (remote ? universe.latency() : random.int(0, 2)));
+    channel.arrivesAt = Math.max(
+      channel.arrivesAt,
+      clock.now() + (remote ? universe.latency() : random.int(0, 2)),
+    );
     clock.at(channel.arrivesAt, () => {
       if (remote && flushes !== this.flushes) return;
       channel.waiting.push(...copies);

@@ -30,7 +30,9 @@ export async function simulate(seed: number, trace?: (line: string) => void): Pr
 
   const universe = new Universe(random, trace);
   universe.weather = makeWeather(random);
-  universe.trace(`${workload.shape}, ${workload.partitions.length} partitions, ${JSON.stringify(universe.weather)}`);
+  universe.trace(
+    `${workload.shape}, ${workload.partitions.length} partitions, ${JSON.stringify(universe.weather)}`,
+  );
   const stormy = new Cluster(universe, workload, random.int(1, 4));
   const faults = scheduleFaults(stormy, STORM_MS);
   if (!workload.bounded && random.chance(0.4)) universe.after(INPUT_MS + 1, () => drain(stormy));
@@ -52,7 +54,9 @@ async function runToEnd(cluster: Cluster, stormMs: number): Promise<void> {
   const ended = (): boolean => hasEnded(database.actual.state);
   const expect = async (what: string, holds: () => boolean): Promise<void> => {
     if (!(await universe.runUntil(holds, RECOVERY_MS)))
-      universe.violate(`${what} within ${RECOVERY_MS / 1000} s of the last fault: ${JSON.stringify(database.actual)}`);
+      universe.violate(
+        `${what} within ${RECOVERY_MS / 1000} s of the last fault: ${JSON.stringify(database.actual)}`,
+      );
   };
   await universe.runUntil(ended, stormMs);
   universe.weather = CALM;
@@ -64,9 +68,12 @@ async function runToEnd(cluster: Cluster, stormMs: number): Promise<void> {
     'Something was still held',
     () =>
       !database.active &&
-      cluster.taskManagers.every(({ process, attempts }) => !process.alive || attempts.progress().length === 0),
+      cluster.taskManagers.every(
+        ({ process, attempts }) => !process.alive || attempts.progress().length === 0,
+      ),
   );
-  if (database.actual.state !== 'FINISHED') universe.violate(`The job failed: ${database.actual.failure?.message}`);
+  if (database.actual.state !== 'FINISHED')
+    universe.violate(`The job failed: ${database.actual.failure?.message}`);
 }
 
 function drain(cluster: Cluster): void {
@@ -76,8 +83,12 @@ function drain(cluster: Cluster): void {
 }
 
 function hasCheckpointedAll({ database, workload }: Cluster): boolean {
-  const partitions = (database.snapshots ?? []).flatMap(({ nodes }) => nodes).flatMap((node) => node.partitions ?? []);
-  return partitions.reduce((sum, { position }) => sum + Number(position ?? 0), 0) === eventsOf(workload).length;
+  const partitions = (database.snapshots ?? [])
+    .flatMap(({ nodes }) => nodes)
+    .flatMap((node) => node.partitions ?? []);
+  return (
+    partitions.reduce((sum, { position }) => sum + Number(position ?? 0), 0) === eventsOf(workload).length
+  );
 }
 
 function eventsOf({ partitions }: Workload): Event[] {
@@ -91,7 +102,11 @@ function checkOutput(stormy: Cluster, calm: Cluster): string | undefined {
     differences('The sink with two phases', [...stormy.outside.values()].flat(), results) ??
     differences('The dead letters', rejected, []);
   if (stormy.workload.shape !== 'racing')
-    return differences('The results', results, expected.results ?? []) ?? differences('The late events', late, expected.late ?? []) ?? beside;
+    return (
+      differences('The results', results, expected.results ?? []) ??
+      differences('The late events', late, expected.late ?? []) ??
+      beside
+    );
   const accounted = [...results.flat(), ...(late as Event[]).map(({ id }) => id)];
   const ids = eventsOf(stormy.workload).map(({ id }) => id);
   return differences('The events counted or late', accounted, ids) ?? beside;
@@ -104,7 +119,11 @@ function checkRemains({ database }: Cluster): string | undefined {
 }
 
 /** Compares without regard to order. */
-function differences(what: string, found: readonly unknown[], expected: readonly unknown[]): string | undefined {
+function differences(
+  what: string,
+  found: readonly unknown[],
+  expected: readonly unknown[],
+): string | undefined {
   const extra = [...found];
   const missing = expected.filter((wanted) => {
     const index = extra.findIndex((value) => isDeepStrictEqual(value, wanted));

@@ -92,17 +92,28 @@ class JobProcess implements LocalSlots {
     if (deploy.drain) this.early.push({ type: 'drain', ends: deploy.drain });
     const load = (): { version: number; restore?: Restore } | undefined =>
       database.isLive(deploy.attempt)
-        ? { version: database.actual.attempt!.version, restore: database.snapshots && { snapshots: database.snapshots, skipCommits: !database.actual.commitInDoubt } }
+        ? {
+            version: database.actual.attempt!.version,
+            restore: database.snapshots && {
+              snapshots: database.snapshots,
+              skipCommits: !database.actual.commitInDoubt,
+            },
+          }
         : undefined;
     database.call(this.process, load).then(
       (found) => (found ? this.start(found.version, found.restore) : this.tell({ type: 'over' })),
       (error: unknown) =>
-        this.tell({ type: 'failed', failure: { cause: 'outage', message: messageOf(error), permanent: false } }),
+        this.tell({
+          type: 'failed',
+          failure: { cause: 'outage', message: messageOf(error), permanent: false },
+        }),
     );
   }
 
   command(command: SlotCommand): void {
-    this.process.run(() => (this.slots ? this.slots.forEach((slot) => slot.handle(command)) : this.early.push(command)));
+    this.process.run(() =>
+      this.slots ? this.slots.forEach((slot) => slot.handle(command)) : this.early.push(command),
+    );
   }
 
   inspect(): ReturnType<LocalSlots['inspect']> {
@@ -116,7 +127,10 @@ class JobProcess implements LocalSlots {
   crash(): void {
     if (!this.process.alive) return;
     this.stop();
-    this.tell({ type: 'failed', failure: { cause: 'crash', message: 'The process was killed.', permanent: false } });
+    this.tell({
+      type: 'failed',
+      failure: { cause: 'crash', message: 'The process was killed.', permanent: false },
+    });
   }
 
   private start(version: number, stored: Restore | undefined): void {
@@ -134,7 +148,8 @@ class JobProcess implements LocalSlots {
       const ports: SlotPorts = {
         clock: process,
         transport: {
-          send: (to, message) => network.sendBatch(channel(subtask, to), message, placement[to] !== placement[subtask]),
+          send: (to, message) =>
+            network.sendBatch(channel(subtask, to), message, placement[to] !== placement[subtask]),
         },
         blobs: {
           put: (id, bytes) => database.call(process, () => database.putBlob(attempt, id, bytes.slice())),
@@ -146,11 +161,18 @@ class JobProcess implements LocalSlots {
       };
       const restore = structuredClone(stored);
       const graph = buildWorkload(workload, connectors, version, parallelism);
-      const slot: Slot = new Slot(graph, { jobId, attempt, subtask, parallelism, firstCheckpoint, restore }, ports);
+      const slot: Slot = new Slot(
+        graph,
+        { jobId, attempt, subtask, parallelism, firstCheckpoint, restore },
+        ports,
+      );
       for (const command of this.early) slot.handle(command);
       slot.start();
       for (const from of placement.keys())
-        network.onBatch(channel(from, subtask), { process, receive: (message) => slot.receive(from, message) });
+        network.onBatch(channel(from, subtask), {
+          process,
+          receive: (message) => slot.receive(from, message),
+        });
       return slot;
     });
   }
@@ -160,7 +182,11 @@ class JobProcess implements LocalSlots {
     if (event.type === 'log') return;
     if (event.type === 'snapshot') return this.tell({ ...event, subtask, status: slot.status() });
     if (event.type !== 'failed') return this.tell({ ...event, subtask });
-    const failure = { cause: 'error', message: messageOf(event.error), permanent: isPermanent(event.error) } as const;
+    const failure = {
+      cause: 'error',
+      message: messageOf(event.error),
+      permanent: isPermanent(event.error),
+    } as const;
     this.tell({ type: 'failed', failure });
   }
 

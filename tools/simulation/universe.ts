@@ -86,7 +86,9 @@ export class Process implements Clock {
 
   at(time: number, callback: (reached: number) => void): () => void {
     let cancelled = false;
-    const cancel = this.universe.clock.at(time - this.skewMs, () => this.run(() => cancelled || callback(this.now())));
+    const cancel = this.universe.clock.at(time - this.skewMs, () =>
+      this.run(() => cancelled || callback(this.now())),
+    );
     return () => {
       cancelled = true;
       cancel();
@@ -116,7 +118,8 @@ export class Process implements Clock {
   call<T>(serve: () => T, isDown: () => boolean = () => false): Promise<T> {
     const { universe } = this;
     return new Promise((resolve, reject) => {
-      const answer = (settle: () => void): void => universe.after(universe.random.int(0, 3), () => this.run(settle));
+      const answer = (settle: () => void): void =>
+        universe.after(universe.random.int(0, 3), () => this.run(settle));
       const fail = (): void => answer(() => reject(new Error(CALL_FAILED)));
       const failing = universe.random.chance(universe.weather.failCall);
       if (failing) fail();

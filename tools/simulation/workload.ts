@@ -53,7 +53,12 @@ export function makeWorkload(random: SeededRandom): Workload {
     const event = { id, key: `k${random.int(1, keys)}`, time: at - random.int(0, disorderMs) };
     random.pick(partitions).push({ event, at });
   }
-  return { partitions, shape, bounded: random.chance(0.3), checkpointIntervalMs: random.pick([100, 400, 1000]) };
+  return {
+    partitions,
+    shape,
+    bounded: random.chance(0.3),
+    checkpointIntervalMs: random.pick([100, 400, 1000]),
+  };
 }
 
 const listIds: AggregateFunction<Event, number[], number[]> = {
@@ -67,8 +72,17 @@ export function isBroken(version: number): boolean {
   return version % 3 === 0;
 }
 
-export function buildWorkload(workload: Workload, connectors: Connectors, version: number, parallelism: number): JobGraph {
-  const options = { parallelism, checkpointInterval: workload.checkpointIntervalMs, checkpointTimeout: 15_000 };
+export function buildWorkload(
+  workload: Workload,
+  connectors: Connectors,
+  version: number,
+  parallelism: number,
+): JobGraph {
+  const options = {
+    parallelism,
+    checkpointInterval: workload.checkpointIntervalMs,
+    checkpointTimeout: 15_000,
+  };
   const job = defineJob('simulated', options, (env) => {
     const source = env
       .from(connectors.source, {
@@ -84,7 +98,8 @@ export function buildWorkload(workload: Workload, connectors: Connectors, versio
       sliding: () => keyed.window(windows.sliding(1500, 500)).aggregate(totals),
       session: () => keyed.window(windows.session(400)).aggregate(totals),
       general: () => keyed.window(windows.tumbling(1000)).aggregate(listIds),
-      racing: () => keyed.window(windows.tumbling(1000)).aggregate({ ...listIds, merge: (a, b) => [...a, ...b] }),
+      racing: () =>
+        keyed.window(windows.tumbling(1000)).aggregate({ ...listIds, merge: (a, b) => [...a, ...b] }),
     }[workload.shape]();
     const results = aggregated.id('windows');
     results.to(connectors.topic).id('topic');

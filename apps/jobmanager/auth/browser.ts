@@ -39,7 +39,8 @@ export function requireOwnSite(
 ): void {
   // Another site can point its own name at this address (DNS rebinding), and is then the same origin.
   const name = request.hostname.toLowerCase();
-  const isLocal = name === 'localhost' || name.endsWith('.localhost') || isIP(name.replace(/^\[|\]$/g, '')) > 0;
+  const isLocal =
+    name === 'localhost' || name.endsWith('.localhost') || isIP(name.replace(/^\[|\]$/g, '')) > 0;
   if (!isLocal && !allowedHosts.includes(name)) {
     const detail = `Browsers may not sign in under the name "${name}". Add it to TIDEMARK_ALLOWED_HOSTS.`;
     throw new Problem(403, 'host-not-allowed', detail);
@@ -50,5 +51,6 @@ export function requireOwnSite(
   const isOwn = site
     ? site === 'same-origin' || site === 'none'
     : origin === undefined || URL.parse(origin)?.host === request.host.toLowerCase();
-  if (!isOwn) throw new Problem(403, 'other-site', "A session serves only this server's own pages. Use a token.");
+  if (!isOwn)
+    throw new Problem(403, 'other-site', "A session serves only this server's own pages. Use a token.");
 }

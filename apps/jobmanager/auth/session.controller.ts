@@ -1,7 +1,14 @@
 import { Body, Controller, Delete, Get, Inject, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { JobManagerSettings } from '#host/settings.js';
-import { identitySchema, signInLinkSchema, signInSchema, type Identity, type SignIn, type SignInLink } from '#rest/access.js';
+import {
+  identitySchema,
+  signInLinkSchema,
+  signInSchema,
+  type Identity,
+  type SignIn,
+  type SignInLink,
+} from '#rest/access.js';
 import { Answers } from '../http/answers.js';
 import { SETTINGS } from '../tokens.js';
 import { Access, Caller, type Actor } from './access.js';
@@ -38,7 +45,10 @@ export class SessionController {
 
   @Delete('session')
   @Answers(204, null, 'Signs a browser out')
-  async signOut(@Req() request: FastifyRequest, @Res({ passthrough: true }) reply: FastifyReply): Promise<void> {
+  async signOut(
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<void> {
     requireOwnSite(request, this.settings);
     const secret = sessionCookieOf(request);
     if (secret) await this.sessions.signOut(secret);
@@ -47,7 +57,11 @@ export class SessionController {
 
   @Post('sign-in-links')
   @Access('admin')
-  @Answers(201, signInLinkSchema, 'Makes a link that signs a browser in as the caller, once and within an hour')
+  @Answers(
+    201,
+    signInLinkSchema,
+    'Makes a link that signs a browser in as the caller, once and within an hour',
+  )
   createLink(@Caller() actor: Actor, @Req() request: FastifyRequest): Promise<SignInLink> {
     return this.sessions.createLink(`${request.protocol}://${request.host}`, actor);
   }

@@ -1,5 +1,13 @@
 import { Body, Controller, Delete, Get, Param, Post } from '@nestjs/common';
-import { createdTokenSchema, createTokenSchema, tokenListSchema, tokenNameSchema, type CreatedToken, type CreateToken, type TokenList } from '#rest/access.js';
+import {
+  createdTokenSchema,
+  createTokenSchema,
+  tokenListSchema,
+  tokenNameSchema,
+  type CreatedToken,
+  type CreateToken,
+  type TokenList,
+} from '#rest/access.js';
 import { Answers } from '../http/answers.js';
 import { Access, Caller, type Actor } from './access.js';
 import { TokenService } from './token.service.js';
@@ -18,7 +26,10 @@ export class TokensController {
   @Post()
   @Access('admin')
   @Answers(201, createdTokenSchema, 'Makes a token, and shows its secret this once')
-  create(@Body({ schema: createTokenSchema }) body: CreateToken, @Caller() actor: Actor): Promise<CreatedToken> {
+  create(
+    @Body({ schema: createTokenSchema }) body: CreateToken,
+    @Caller() actor: Actor,
+  ): Promise<CreatedToken> {
     return this.tokens.create(body, actor);
   }
 

@@ -30,7 +30,8 @@ export class HealthController {
       .query('SELECT 1')
       .then(Boolean, () => false)
       .finally(() => (this.probe = undefined));
-    if (await Promise.race([this.probe, sleep(READY_TIMEOUT_MS, false, { ref: false })])) return { status: 'ok' };
+    if (await Promise.race([this.probe, sleep(READY_TIMEOUT_MS, false, { ref: false })]))
+      return { status: 'ok' };
     throw new Problem(503, 'database-unavailable', 'The database does not answer.');
   }
 }

@@ -41,7 +41,8 @@ export function serveApiDocs(app: NestFastifyApplication): void {
     .getHttpAdapter()
     .getInstance()
     .addHook('onRequest', (request, reply, done) => {
-      if (request.routeOptions.url?.startsWith('/docs')) void reply.header('content-security-policy', DOCS_POLICY);
+      if (request.routeOptions.url?.startsWith('/docs'))
+        void reply.header('content-security-policy', DOCS_POLICY);
       done();
     });
   SwaggerModule.setup('docs', app, () => describeApi(app), {

@@ -27,7 +27,11 @@ export function toProblem(error: unknown): Problem {
     return new Problem(503, 'database-unavailable', 'The database does not answer just now. Try again.');
   if (UNSTORABLE_TEXT.includes(code))
     return new Problem(400, 'invalid-request', 'A name or setting holds a NUL character. Take it out.');
-  return new Problem(500, 'internal-error', "Something went wrong here. The job manager's log has the cause.");
+  return new Problem(
+    500,
+    'internal-error',
+    "Something went wrong here. The job manager's log has the cause.",
+  );
 }
 
 /** For an error of the framework's, which has no more than a status and a message. */

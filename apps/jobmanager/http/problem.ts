@@ -31,6 +31,14 @@ export class Problem extends Error {
   get document(): ProblemDocument {
     const { status, code, message: detail, options } = this;
     const errors = options.errors && [...options.errors];
-    return { type: 'about:blank', title: STATUS_CODES[status]!, status, code, detail, errors, ...options.extra };
+    return {
+      type: 'about:blank',
+      title: STATUS_CODES[status]!,
+      status,
+      code,
+      detail,
+      errors,
+      ...options.extra,
+    };
   }
 }

@@ -77,9 +77,11 @@ async function compare(
 
 /** The sinks that may hold uncommitted output, which only a sink with the same id and target can commit. */
 function strandedOutput(before: JobPlan, after: JobPlan): StateChanges['lost'] {
-  const identity = ({ id, connector }: PlanNode): string => `${id} ${connector?.connector} ${connector?.target}`;
+  const identity = ({ id, connector }: PlanNode): string =>
+    `${id} ${connector?.connector} ${connector?.target}`;
   const remaining = new Set(after.nodes.map(identity));
-  const reason = 'It may not have committed the last checkpoint, and the new version does not write to the same place.';
+  const reason =
+    'It may not have committed the last checkpoint, and the new version does not write to the same place.';
   return outsideSinks(before)
     .filter((sink) => !remaining.has(identity(sink)))
     .map(({ id }) => ({ node: id, reason }));
