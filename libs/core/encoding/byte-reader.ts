@@ -16,6 +16,10 @@ export class ByteReader {
     return this.at >= this.bytes.length;
   }
 
+  get position(): number {
+    return this.at;
+  }
+
   byte(): number {
     return this.bytes[this.at++]!;
   }

@@ -3,7 +3,7 @@ import { Decoder } from '../encoding/decoder.js';
 import { JobError } from '../errors.js';
 import type { BlobStore } from '../runtime/ports.js';
 import type { BlobRef } from '../runtime/snapshot.js';
-import type { KeyedStore } from './keyed-store.js';
+import { BLOB_BYTES, type KeyedStore } from './keyed-store.js';
 
 /** Every snapshot lists its whole chain, and a restore reads it, so its length is bounded. */
 const MAX_CHANGE_BLOBS = 128;
@@ -22,7 +22,6 @@ export interface ChainWrite {
 export class BlobChain {
   private blobs: readonly BlobRef[] = [];
   private entries = 0;
-  private base = { blobs: 0, bytes: 0 };
   /** False until the chain holds exactly this subtask's keys. */
   private extensible = false;
 
@@ -51,12 +50,10 @@ export class BlobChain {
       if (more) await this.pause();
     }
     await upload;
-    const writtenBytes = sizeOf(written);
-    if (full) this.base = { blobs: written.length, bytes: writtenBytes };
     this.blobs = full ? written : [...this.blobs, ...written];
     this.entries = (full ? 0 : this.entries) + capture.entries;
     this.extensible = true;
-    return { blobs: this.blobs, writtenBytes };
+    return { blobs: this.blobs, writtenBytes: sizeOf(written) };
   }
 
   /** Reads the chains of the former owners of this subtask's keys. With `extend`, the one chain is carried on. */
@@ -75,20 +72,17 @@ export class BlobChain {
     }
     if (!extend) return;
     this.blobs = blobs;
-    // Full blobs are counted as the base, so that restarts do not let the chain grow past its bounds.
-    const share = Math.min(1, this.store.size / Math.max(this.entries, 1));
-    this.base = { blobs: Math.floor((sizeOf(blobs) * share) / 2 ** 22), bytes: sizeOf(blobs) * share };
     this.extensible = true;
   }
 
   private needsFullCopy(): boolean {
-    const { store, base } = this;
+    const { store } = this;
     if (!this.extensible) return true;
     if (store.changes === 0) return false;
     return (
-      this.blobs.length - base.blobs >= MAX_CHANGE_BLOBS ||
+      this.blobs.length - Math.ceil(store.liveBytes / BLOB_BYTES) >= MAX_CHANGE_BLOBS ||
       this.entries + store.changes > MAX_GROWTH * store.size ||
-      sizeOf(this.blobs) > MAX_GROWTH * Math.max(base.bytes, 2 ** 20)
+      sizeOf(this.blobs) > MAX_GROWTH * Math.max(store.liveBytes, 2 ** 20)
     );
   }
 

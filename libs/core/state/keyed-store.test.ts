@@ -74,6 +74,34 @@ test('a checkpoint writes what changed, and its chain stays bounded', async () =
   expect(sizes.filter((share) => share > 0.011)).toHaveLength(4);
 });
 
+test('state that has only grown is not copied again', async () => {
+  const state = numbers(new MemoryBlobs());
+  await state.chain.write('empty');
+  for (let key = 0; key < 5000; key++) state.put(`${key}`.padEnd(1000), key);
+  const grown = (await state.chain.write('grown')).writtenBytes;
+  state.put('0'.padEnd(1000), 1);
+  expect((await state.chain.write('changed')).writtenBytes).toBeLessThan(grown / 1000);
+});
+
+test.for(['rewritten', 'replaced'])(
+  'one large key among many that is %s leaves a chain of a few times the state, also across restores',
+  async (how) => {
+    const blobs = new MemoryBlobs();
+    const large = (checkpoint: number) => `${how === 'replaced' ? checkpoint : ''}`.padEnd(2 ** 20);
+    let state = numbers(blobs);
+    for (let key = 0; key < 1000; key++) state.put(`k${key}`, key);
+    for (let checkpoint = 1; checkpoint <= 20; checkpoint++) {
+      state.remove(large(checkpoint - 1));
+      state.put(large(checkpoint), checkpoint);
+      const chain = (await state.chain.write(`${checkpoint}`)).blobs;
+      expect(chain.reduce((sum, blob) => sum + blob.bytes, 0)).toBeLessThan(7 * 2 ** 20);
+      if (checkpoint % 3 > 0) continue;
+      state = numbers(blobs);
+      await state.chain.load([chain], () => true, true);
+    }
+  },
+);
+
 test('a damaged or missing blob is refused by name', async () => {
   const blobs = new MemoryBlobs();
   const state = numbers(blobs);

@@ -28,7 +28,7 @@ export interface Capture {
 
 const batch = new Int32Array(PREFETCH_KEYS);
 
-const BLOB_BYTES = 4 * 1024 * 1024;
+export const BLOB_BYTES = 4 * 1024 * 1024;
 const KEYS_PER_ADVANCE = 4096;
 
 /** An entry is one of these, a key, and for `PUT` the operator's bytes. */
@@ -50,6 +50,9 @@ const STORED = 4;
 export class KeyedStore {
   private readonly table = new KeyTable();
   private marks = new Uint8Array(8);
+  /** The size of each id's latest entry in a capture, and their sum. */
+  private sizes = new Int32Array(8);
+  private sizesSum = 0;
   private changed: number[] = [];
   private removed: Key[] = [];
   private readonly out = new Encoder();
@@ -64,6 +67,11 @@ export class KeyedStore {
   /** At least as many entries as a capture of the changes would have. */
   get changes(): number {
     return this.changed.length + this.removed.length;
+  }
+
+  /** What a full copy would have taken at the last capture or load, once that has ended. */
+  get liveBytes(): number {
+    return this.sizesSum;
   }
 
   get idLimit(): number {
@@ -145,6 +153,7 @@ export class KeyedStore {
       const live = table.holds(id);
       marks[id] = live ? PENDING | STORED : 0;
       if (live) ids.push(id);
+      else this.setSize(id, 0);
     }
     const count = ids.length;
     const entries = removed.length + count;
@@ -185,6 +194,7 @@ export class KeyedStore {
   load(input: Decoder, owns: (hash: number) => boolean): number {
     let entries = 0;
     for (; !input.done; entries++) {
+      const start = input.position;
       const kind = input.byte();
       const key = input.value() as Key;
       const hash = signedHash(key);
@@ -194,11 +204,13 @@ export class KeyedStore {
         if (id === NO_KEY) id = this.add(key, hash);
         this.codec.readKey(id, input);
         this.marks[id] = STORED;
+        this.setSize(id, input.position - start);
         if (owns(hash)) continue;
         this.codec.releaseKey(id);
       }
       if (id === NO_KEY) continue;
       this.marks[id] = 0;
+      this.setSize(id, 0);
       this.table.remove(id);
     }
     return entries;
@@ -217,16 +229,26 @@ export class KeyedStore {
 
   private add(key: Key, hash: number): number {
     const id = this.table.add(key, hash);
-    if (id === this.marks.length) this.marks = grown(this.marks, id + 1);
+    if (id === this.marks.length) {
+      this.marks = grown(this.marks, id + 1);
+      this.sizes = grown(this.sizes, id + 1);
+    }
     return id;
+  }
+
+  private setSize(id: number, bytes: number): void {
+    this.sizesSum += bytes - this.sizes[id]!;
+    this.sizes[id] = bytes;
   }
 
   private encodePending(id: number): void {
     if ((this.marks[id]! & PENDING) === 0) return;
     this.marks[id]! &= ~PENDING;
+    const start = this.out.length;
     this.out.byte(PUT);
     this.out.value(this.table.keyOf(id));
     this.codec.writeKey(id, this.out);
+    this.setSize(id, this.out.length - start);
     if (this.out.length >= BLOB_BYTES) this.blobs.push(this.out.take());
   }
 }
