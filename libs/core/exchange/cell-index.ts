@@ -94,7 +94,7 @@ export class CellIndex {
   private rebuild(leastSlots: number): void {
     this.shift = Math.clz32(Math.max(leastSlots, MIN_SLOTS) - 1);
     const length = 1 << (32 - this.shift);
-    this.slots = length === this.slots.length ? this.slots.fill(0) : new Int32Array(length);
+    this.slots = (length === this.slots.length ? this.slots : new Int32Array(length)).fill(0);
     for (let cell = 0; cell < this.keys.length; cell++) if (this.keys[cell] !== undefined) this.place(cell);
   }
 

@@ -117,7 +117,8 @@ export class KeyTable {
 
   private double(): void {
     const old = this.slots;
-    this.slots = new Int32Array(old.length * 2);
+    // New memory that is read before it is written costs two page faults, where writing it first costs one.
+    this.slots = new Int32Array(old.length * 2).fill(0);
     this.shift--;
     for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.place(old[at]!, old[at + 1]!);
   }
