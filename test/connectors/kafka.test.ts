@@ -1,6 +1,7 @@
 import { beforeAll, describe } from 'vitest';
 import { type KafkaBroker, startKafka } from '../support/kafka.js';
 import { describeWith } from '../support/needs.js';
+import { lostMarkerCases } from './kafka/lost-marker-cases.js';
 import { serverCases } from './kafka/server-cases.js';
 import { timeCases } from './kafka/time-cases.js';
 import { securityCases } from './kafka/security-cases.js';
@@ -14,6 +15,8 @@ describeWith(['kafka', 'openssl'], 'Kafka', () => {
 
   describe('source', () => sourceCases(() => broker));
   describe('sink', () => sinkCases(() => broker));
+  describe('sink, when the broker has lost the markers of a transaction', () =>
+    lostMarkerCases(() => broker));
   describe('SASL and TLS', () => securityCases(() => broker));
   describe('event time', () => timeCases(() => broker));
   describe('on a real server', () => serverCases(() => broker));

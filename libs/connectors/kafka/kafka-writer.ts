@@ -68,7 +68,8 @@ class KafkaDestination<T> implements Destination<T>, EagerDestination<T> {
 
   deliver({ writer, sequence, rows }: Chunk): Promise<void> {
     return this.persist(async (topic) => {
-      if (this.session?.writer !== writer) this.session = await TransactionSession.open(this.cluster, writer);
+      if (this.session?.writer !== writer)
+        this.session = await TransactionSession.open(this.cluster, writer, topic);
       if (this.session.has(sequence)) return;
       const messages = this.toMessages(rows, topic, `${writer}-${sequence}-`);
       await this.session.commit(sequence, topic, messages, this.settings.compression);

@@ -1,25 +1,15 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  addOffsetsToTxnV3,
-  addPartitionsToTxnV3,
-  type Broker,
-  type Connection,
-  endTxnV3,
-  initProducerIdV4,
-  offsetFetchV8,
-  txnOffsetCommitV3,
-} from '@platformatic/kafka';
 import type { Cluster, Topic } from './cluster.js';
-import { isRefusal } from './kafka-errors.js';
-import type { Compression, Message } from './encode-batch.js';
+import type { Compression, Message, Producer } from './encode-batch.js';
 import { produce } from './produce.js';
+import { TransactionalId } from './transactional-id.js';
 
 /** A transaction lasts for one chunk. One that a crash leaves open holds consumers back until the restart, or this long. */
-const TRANSACTION_TIMEOUT_MS = 60_000;
-/** A coordinator answers these until the markers of the last transaction are written, which takes milliseconds. */
-const BUSY = ['CONCURRENT_TRANSACTIONS', 'UNSTABLE_OFFSET_COMMIT'];
-const BUSY_TRIES = 200;
-const BUSY_PAUSE_MS = 5;
+const TIMEOUT_MS = 60_000;
+/**
+ * The coordinator keeps an epoch's time-out, so this one marks an epoch that only repeats a commit. Whoever finds
+ * such an epoch unfinished finishes it, where a new epoch would abort the committed rows.
+ */
+export const REPEAT_TIMEOUT_MS = 60_001;
 
 /**
  * One epoch of a writer's transactional id. Each transaction also commits its chunk's sequence, as an offset of the
@@ -28,35 +18,38 @@ const BUSY_PAUSE_MS = 5;
  */
 export class TransactionSession {
   private readonly sequences = new Map<number, number>();
-  private lastSequence = -1;
 
   private constructor(
     private readonly cluster: Cluster,
-    readonly writer: string,
-    private readonly coordinators: { transaction: Broker; group: Broker },
-    private readonly producer: { producerId: bigint; producerEpoch: number },
+    private readonly id: TransactionalId,
+    private readonly producer: Producer,
+    private lastSequence: number,
   ) {}
 
-  static async open(cluster: Cluster, writer: string): Promise<TransactionSession> {
-    const [transaction, group] = await Promise.all([
-      cluster.coordinator('transaction', writer),
-      cluster.coordinator('group', writer),
-    ]);
-    const { producerId, producerEpoch } = await whenFree(cluster, transaction, (connection) =>
-      initProducerIdV4.api.async(connection, writer, TRANSACTION_TIMEOUT_MS, -1n, -1),
+  /**
+   * A coordinator that is killed while it ends a transaction can come back and record it as complete, with its markers
+   * never written (Kafka 4.4 does). The rows and the offset then stay pending for ever, so that end is repeated here.
+   */
+  static async open(cluster: Cluster, writer: string, topic: Topic): Promise<TransactionSession> {
+    const id = await TransactionalId.find(cluster, writer);
+    // The outcome of the last transaction is asked for first, as a new epoch forgets it.
+    const last = await id.describe();
+    if (last?.transactionTimeoutMs === REPEAT_TIMEOUT_MS && last.transactionState !== 'CompleteAbort')
+      await repeatEnd(id, last, topic, 'commit');
+    else if (last?.transactionState === 'CompleteCommit' && (await id.offset()) === undefined)
+      await repeatEnd(id, await id.newEpoch(REPEAT_TIMEOUT_MS), topic, 'commit');
+
+    const producer = await id.newEpoch(TIMEOUT_MS);
+    const lastSequence = await id.offset();
+    if (lastSequence !== undefined) return new TransactionSession(cluster, id, producer, lastSequence);
+    await repeatEnd(id, producer, topic, 'abort');
+    throw new Error(
+      `a transaction of ${writer} has not ended. If that lasts, find and abort it with kafka-transactions.sh`,
     );
-    const session = new TransactionSession(
-      cluster,
-      writer,
-      { transaction, group },
-      { producerId, producerEpoch },
-    );
-    const topics = [{ name: cluster.settings.topic, partitionIndexes: [0] }];
-    const { groups } = await whenFree(cluster, group, (connection) =>
-      offsetFetchV8.api.async(connection, [{ groupId: writer, memberEpoch: -1, topics }], true),
-    );
-    session.lastSequence = Number(groups[0]!.topics[0]!.partitions[0]!.committedOffset);
-    return session;
+  }
+
+  get writer(): string {
+    return this.id.name;
   }
 
   has(sequence: number): boolean {
@@ -69,50 +62,28 @@ export class TransactionSession {
     messages: readonly Message[],
     compression: Compression,
   ): Promise<void> {
-    const { cluster, writer, producer, sequences } = this;
-    const { producerId, producerEpoch } = producer;
-    const { transaction, group } = this.coordinators;
-    const name = cluster.settings.topic;
-    const partitions = [...new Set(messages.map(({ partition }) => partition))];
-    const marker = {
-      partitionIndex: 0,
-      committedOffset: BigInt(sequence),
-      committedLeaderEpoch: -1,
-      committedMetadata: '',
-    };
-
-    await whenFree(cluster, transaction, (connection) =>
-      addPartitionsToTxnV3.api.async(connection, [
-        { transactionalId: writer, ...producer, verifyOnly: false, topics: [{ name, partitions }] },
-      ]),
-    );
-    await produce(cluster, topic, messages, compression, { ...producer, transactionalId: writer, sequences });
-    await whenFree(cluster, transaction, (connection) =>
-      addOffsetsToTxnV3.api.async(connection, writer, producerId, producerEpoch, writer),
-    );
-    await whenFree(cluster, group, (connection) =>
-      txnOffsetCommitV3.api.async(connection, writer, writer, producerId, producerEpoch, -1, '', null, [
-        { name, partitions: [marker] },
-      ]),
-    );
-    await whenFree(cluster, transaction, (connection) =>
-      endTxnV3.api.async(connection, writer, producerId, producerEpoch, true),
-    );
+    const { cluster, id, producer, sequences } = this;
+    await id.addPartitions(producer, [...new Set(messages.map(({ partition }) => partition))]);
+    await produce(cluster, topic, messages, compression, {
+      ...producer,
+      transactionalId: id.name,
+      sequences,
+    });
+    await id.addGroup(producer);
+    await id.setOffset(producer, sequence);
+    await id.end(producer, 'commit');
     this.lastSequence = sequence;
   }
 }
 
-async function whenFree<T>(
-  cluster: Cluster,
-  broker: Broker,
-  request: (connection: Connection) => Promise<T>,
-): Promise<T> {
-  for (let tries = 1; ; tries++) {
-    try {
-      return await cluster.call(broker, request);
-    } catch (error) {
-      if (tries === BUSY_TRIES || !isRefusal(error, ...BUSY)) throw error;
-      await sleep(BUSY_PAUSE_MS);
-    }
-  }
+/** An empty transaction over all that the writer can reach. Its markers end whatever the same producer left open. */
+async function repeatEnd(
+  id: TransactionalId,
+  producer: Producer,
+  { leaders }: Topic,
+  outcome: 'commit' | 'abort',
+): Promise<void> {
+  await id.addPartitions(producer, [...leaders.keys()]);
+  await id.addGroup(producer);
+  await id.end(producer, outcome);
 }

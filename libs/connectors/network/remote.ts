@@ -10,6 +10,8 @@ const FIRST_CONTACT_MS = 3000;
 /** A leader that moves or a connection that is renewed is not worth a line in the log. */
 const QUIET_MS = 300;
 const REMINDER_MS = 60_000;
+/** A service that is back may fail for another reason, which the last warning would hide. */
+const NEW_REASON_MS = 5000;
 
 /** A failure after which the service has asked not to be called for a while. */
 export class RetryLater extends Error {
@@ -43,12 +45,12 @@ export class Remote {
   async persist<T>(verb: string, call: () => Promise<T>, retryForMs = this.retryForMs): Promise<T> {
     const { signal } = this.context;
     let failingSince: number | undefined;
-    let warnedAt: number | undefined;
+    let warned: { message: string; at: number } | undefined;
     for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
       signal.throwIfAborted();
       try {
         const result = await call();
-        if (warnedAt !== undefined) this.context.log('info', `${this.label} answers again.`);
+        if (warned) this.context.log('info', `${this.label} answers again.`);
         return result;
       } catch (error) {
         signal.throwIfAborted();
@@ -58,9 +60,10 @@ export class Remote {
         // The original is not kept as the cause: clients attach the failed command, password and all.
         if (error instanceof JobError) throw new JobError(message);
         if (now - failingSince >= retryForMs) throw new Error(message);
-        if (warnedAt === undefined ? now - failingSince >= QUIET_MS : now - warnedAt >= REMINDER_MS) {
+        const quietMs = !warned ? QUIET_MS : message === warned.message ? REMINDER_MS : NEW_REASON_MS;
+        if (now - (warned?.at ?? failingSince) >= quietMs) {
           this.context.log('warn', `${message} Trying again.`);
-          warnedAt = now;
+          warned = { message, at: now };
         }
         const askedMs = error instanceof RetryLater ? Math.min(error.pauseMs, retryForMs) : 0;
         await sleep(Math.max(askedMs, pauseMs * (0.5 + Math.random() / 2)), undefined, { signal });
