@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { MAX_BATCH_BYTES } from './decompress.js';
 import { encodeBatch, type Message } from './encode-batch.js';
 import { readCommitted, readHeaders } from './record-batches.js';
 
@@ -41,4 +42,11 @@ test('a damaged batch is an error and no record', () => {
   const batch = encodeBatch([message('one')], 'none', undefined);
   batch[batch.length - 2]! ^= 1;
   expect(() => [...readCommitted(batch, [])]).toThrow('does not match its checksum');
+});
+
+test('a batch that is too large when decompressed is refused by its offset', () => {
+  const messages = Array(MAX_BATCH_BYTES / 2 ** 20).fill(message('x'.repeat(2 ** 20)));
+  expect(() => [...readCommitted(encodeBatch(messages, 'gzip', undefined), [])]).toThrow(
+    /offset 0 takes more than 128 MiB/,
+  );
 });

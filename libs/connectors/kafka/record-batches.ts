@@ -1,7 +1,7 @@
-import { compressionsAlgorithms, crc32c } from '@platformatic/kafka';
-import { decompress as decompressZstd } from 'fzstd';
+import { crc32c } from '@platformatic/kafka';
 import { JobError } from '#core/errors.js';
 import { AT, FLAGS, MAGIC } from './batch-layout.js';
+import { decompress, MAX_BATCH_BYTES } from './decompress.js';
 
 export interface LogRecord {
   readonly offset: number;
@@ -29,7 +29,6 @@ export interface LogBatch {
 }
 
 const ABORT_MARKER = 0;
-const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 
 /**
  * Goes through the bytes of a fetch, and decompresses one batch at a time. The broker sends the records of aborted
@@ -84,6 +83,10 @@ function readRecords(batch: Buffer, attributes: number): LogRecord[] {
   const appendTime = (attributes & FLAGS.appendTime) !== 0;
   const baseTime = Number(batch.readBigInt64BE(appendTime ? AT.maxTime : AT.firstTime));
   const body = decompress(batch.subarray(AT.records), attributes & FLAGS.compression);
+  if (!body)
+    throw new JobError(
+      `The Kafka batch at offset ${firstOffset} takes more than ${MAX_BATCH_BYTES / 2 ** 20} MiB when decompressed. Lower its producer's batch size, and start after it, with startFrom.`,
+    );
   const cursor = new Cursor(body, 0);
   const records: LogRecord[] = [];
   while (records.length < count) {
@@ -103,34 +106,6 @@ function readRecords(batch: Buffer, attributes: number): LogRecord[] {
     cursor.at = end;
   }
   return records;
-}
-
-function decompress(bytes: Buffer, codec: number): Buffer {
-  const { gzip, snappy, lz4, zstd } = compressionsAlgorithms;
-  switch (codec) {
-    case 0:
-      return bytes;
-    case gzip.bitmask:
-      return gzip.decompressSync(bytes);
-    case snappy.bitmask:
-      return Buffer.concat(snappyBlocks(bytes).map((block) => snappy.decompressSync(block)));
-    case lz4.bitmask:
-      return lz4.decompressSync(bytes);
-    case zstd.bitmask:
-      // Node has zstd from version 22.15.
-      return zstd.available ? zstd.decompressSync(bytes) : Buffer.from(decompressZstd(bytes));
-    default:
-      throw new JobError(`A Kafka batch is compressed with the unknown codec ${codec}.`);
-  }
-}
-
-/** The Java client writes Snappy as a header of 16 bytes and blocks with their lengths. Others write one bare block. */
-function snappyBlocks(bytes: Buffer): Buffer[] {
-  if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return [bytes];
-  const blocks: Buffer[] = [];
-  for (let at = 16; at < bytes.length; at += 4 + blocks.at(-1)!.length)
-    blocks.push(bytes.subarray(at + 4, at + 4 + bytes.readUInt32BE(at)));
-  return blocks;
 }
 
 class Cursor {
