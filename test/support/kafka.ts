@@ -187,6 +187,9 @@ async function fetchJars(): Promise<string> {
     const partial = `${listing}.${process.pid}`;
     await run('mvn', ['-q', '-B', 'dependency:build-classpath', `-Dmdep.outputFile=${partial}`], {
       cwd: folder,
+    }).catch((error) => {
+      // Maven gives its reasons on standard output, which the error's message leaves out.
+      throw new Error(`Maven could not fetch Kafka ${VERSION}: ${error.stdout || error.message}`);
     });
     renameSync(partial, listing);
   }
